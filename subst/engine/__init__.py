@@ -1,0 +1,1 @@
+"""Average-reward Markov decision processes as arrays. Knows nothing of inventory."""

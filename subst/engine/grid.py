@@ -1,0 +1,87 @@
+"""Integer points below a cap on their sum, and the targets of steps between them.
+
+Points are numbered by their sum, so a smaller grid is the beginning of a larger one.
+"""
+
+import numpy as np
+
+from subst.engine.jit import kernel
+from subst.engine.mdp import Index, Ints, Mask
+
+
+@kernel
+def points(low: Ints, high: Ints, cap: int) -> tuple[Ints, Ints]:
+    """All x with low <= x <= high and sum(x) <= cap, as an array [axis, point].
+
+    Also returns, for each sum from the least to cap + 1, how many points have a smaller one.
+    """
+    d, least = len(low), 0
+    for i in range(d):
+        least += low[i]
+    first = np.zeros(cap - least + 2, np.int64)
+    found, below = np.empty((d, 0), np.int64), first
+    for counting in (True, False):  # a counting sort on the sum
+        x, level, axis = low.copy(), 0, 0
+        while axis >= 0:
+            if counting:
+                first[level + 1] += 1
+            else:
+                for i in range(d):
+                    found[i, first[level]] = x[i]
+                first[level] += 1
+            axis = d - 1  # turn the odometer
+            while axis >= 0 and (x[axis] == high[axis] or level == cap - least):
+                level -= x[axis] - low[axis]
+                x[axis] = low[axis]
+                axis -= 1
+            if axis >= 0:
+                x[axis] += 1
+                level += 1
+        if counting:
+            for level in range(1, len(first)):
+                first[level] += first[level - 1]
+            found, below = np.empty((d, first[-1]), np.int64), first.copy()
+    return found, below
+
+
+@kernel
+def link(x: Ints, steps: Ints, first_branch: Ints, allowed: Mask) -> tuple[Ints, int]:
+    """The point that each step [branch, axis] leads to, and the number of the origin.
+
+    Clears `allowed[point, option]` wherever a branch of the option would leave the grid.
+    """
+    d, n = x.shape
+    # A key that is linear in x and rises with the numbering turns each look-up into a merge.
+    key, shift = np.zeros(n, np.int64), np.zeros(len(steps), np.int64)
+    for axis in range(-1, d - 1):
+        reach = 0
+        if axis >= 0:
+            for s in range(n):
+                reach = max(reach, abs(x[axis, s]))
+            for b in range(len(steps)):
+                reach = max(reach, abs(steps[b, axis]))
+        for s in range(n):
+            key[s] *= 3 * reach + 1
+        for b in range(len(steps)):
+            shift[b] *= 3 * reach + 1
+        for i in range(d):
+            if axis < 0 or i == axis:
+                for s in range(n):
+                    key[s] += x[i, s]
+                for b in range(len(steps)):
+                    shift[b] += steps[b, i]
+
+    target = np.empty((n, len(steps)), Index)
+    for option in range(len(first_branch) - 1):
+        for b in range(first_branch[option], first_branch[option + 1]):
+            t = 0
+            for s in range(n):
+                while t < n - 1 and key[t] < key[s] + shift[b]:
+                    t += 1
+                target[s, b] = t
+                if key[t] != key[s] + shift[b]:
+                    allowed[s, option] = False
+    origin = 0
+    while key[origin] != 0:
+        origin += 1
+    return target, origin

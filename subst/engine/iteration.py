@@ -1,0 +1,122 @@
+"""Policy iteration, and relative value iteration, each with bounds on the optimal gain.
+
+For any vector v, the right-hand side of the optimality equation brackets the gain (Odoni's
+bounds): no policy earns more than its maximum, and the greedy policy earns at least its
+minimum over the states that it visits.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from subst.engine.chain import Values, evaluate, update
+from subst.engine.elimination import no_factors
+from subst.engine.jit import kernel
+from subst.engine.mdp import MDP, Floats, Ints, extend, first_allowed, improve, relax, truncate
+
+TIE = 1e-13  # options this close, relative to the bias, are equally good
+PATIENCE = 40  # rounds after which a change is more likely rounding noise than progress
+ROUNDS = 1000
+SKETCH = 3  # rounds to spend on such a trial
+SHRINK, FEW = 6, 80  # a cold start first tries a sixth of the states, if that is not too few
+GUESSES = 12  # rounds that look ahead; the rest are Howard's alone, so it must end
+MOST_SWEEPS = 32  # more than this seldom saves another round
+SPAN = 1e-9  # value iteration stops when its bounds are this close, relative to the gain
+UPDATES = 5e8  # and gives up after this many state updates
+
+
+class ConvergenceError(ArithmeticError):
+    """The solver could not certify an answer, and so returns none."""
+
+
+class Solution(NamedTuple):
+    """An optimal policy, with bounds on the optimal gain from the starting state."""
+
+    choice: Ints
+    values: Values
+    lower: float
+    upper: float
+    iterations: int
+
+
+def policy_iteration(mdp: MDP, origin: int, warm: Solution | None = None) -> Solution:
+    """Howard's algorithm: evaluate exactly, improve, and stop when nothing changes.
+
+    In the first rounds, cheap sweeps carry the improvement further before it is evaluated.
+    `warm` is the solution of a smaller process whose states are the first states of this one.
+    """
+    choice, hint = (warm.choice, warm.values.weight) if warm else _sketch(mdp, origin)
+    solution = _iterate(mdp, origin, extend(mdp, choice), hint, ROUNDS)
+    if solution.iterations == ROUNDS:
+        raise ConvergenceError(f"policy iteration did not settle in {ROUNDS} rounds")
+    return solution
+
+
+def _sketch(mdp: MDP, origin: int) -> tuple[Ints, Floats]:
+    """A rough policy for the first states, and their weights: a few rounds on them alone."""
+    n = len(mdp.running) // SHRINK
+    if n < max(2 * origin, FEW):
+        return np.zeros((0, mdp.rate.shape[1]), np.int16), np.zeros(0)
+    part, whole = truncate(mdp, n)
+    choice, hint = _sketch(part, origin)
+    rough = _iterate(part, origin, extend(part, choice), hint, SKETCH)
+    return rough.choice[:whole], rough.values.weight
+
+
+@kernel
+def _iterate(mdp: MDP, origin: int, choice: Ints, hint: Floats, most: int) -> Solution:
+    rounds, tolerance, factors = 0, TIE, no_factors()
+    everywhere = len(choice) > 0  # not a literal True, for which numba would compile a second copy
+    while True:
+        values, factors = update(mdp, choice, origin, hint, everywhere, factors)
+        changes, greedy, residual = improve(mdp, values.gain, values.bias, choice, tolerance)
+        rounds += 1
+        if changes == 0 or rounds == most:
+            break
+        hint = values.weight
+        if rounds <= GUESSES and values.gain[origin] == values.gain[-1]:
+            sweeps = _sweeps(values.weight, changes)
+            relax(mdp, values.gain[origin], values.bias, choice, sweeps, 100 * tolerance)
+        if rounds % PATIENCE == 0:
+            tolerance *= 4
+    lower = upper = values.gain[origin]
+    for s in range(len(residual)):
+        upper = max(upper, residual[s])
+        if values.visited[s]:
+            lower = min(lower, residual[s])
+    return Solution(greedy, values, lower, upper, rounds)
+
+
+@kernel
+def _sweeps(weight: Floats, changes: int) -> int:
+    """As many sweeps as cost about a third of the next evaluation, by a rough guess."""
+    recurrent = 0
+    for share in weight:
+        recurrent += share > 0
+    return int(min(2 + 0.35 * max(recurrent, changes / 2) ** 1.5 / len(weight), MOST_SWEEPS))
+
+
+def value_iteration(mdp: MDP, origin: int, warm: Solution | None = None) -> Solution:
+    """Relative value iteration on the uniformised chain, until the bounds meet.
+
+    The policy that it ends on is then evaluated exactly. It cannot converge if the optimal
+    gain differs between states, and is slow if the rates are far apart.
+    """
+    n = len(mdp.running)
+    clock = 1.05 * mdp.rate.sum(axis=1).max() or 1.0  # spare ticks keep the chain aperiodic
+    noise = TIE * (np.abs(mdp.running).max() + clock * np.abs(mdp.reward).max())
+    choice, gain, bias = first_allowed(mdp), np.zeros(n), np.zeros(n)
+    if warm is not None:
+        bias[: len(warm.values.bias)] = warm.values.bias
+    for sweep in range(1, int(UPDATES / max(n, 2000))):
+        _, greedy, residual = improve(mdp, gain, bias, choice, TIE)
+        lower, upper = float(residual.min()), float(residual.max())
+        if upper - lower <= SPAN * abs(upper) + noise:
+            values = evaluate(mdp, greedy, origin, np.zeros(0), True)
+            exact = float(values.gain[origin])
+            return Solution(greedy, values, min(lower, exact), max(upper, exact), sweep)
+        bias += (residual - residual[origin]) / clock
+    raise ConvergenceError(
+        f"value iteration left the gain between {lower:.6g} and {upper:.6g} after {sweep} sweeps;"
+        " use policy iteration, which copes with stiff rates and with states that cannot be left"
+    )

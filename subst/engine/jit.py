@@ -1,0 +1,63 @@
+"""Compile kernels with numba, and keep the machine code wherever it can be written."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable)
+CONFIG: Any = numba.config  # its settings appear only at run time
+ENGINE = Path(__file__).parent
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use. Kernels release the GIL, so threads can share the work."""
+    folder = cache_folder()
+    previous = CONFIG.CACHE_DIR
+    CONFIG.CACHE_DIR = str(folder or "")  # read once, as the decorator runs
+    try:
+        jit = numba.njit(cache=bool(folder), nogil=True, error_model="numpy", fastmath={"contract"})
+        return cast(Function, jit(function))
+    finally:
+        CONFIG.CACHE_DIR = previous
+
+
+def is_compiled() -> bool:
+    """Whether an earlier run has left machine code, so that the first solve will be quick."""
+    folder = cache_folder()
+    return folder is not None and any(folder.glob("*/iteration.*.nbc"))
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first writable place for machine code, or None to compile in every process."""
+    # numba misses an edit to a kernel that another file calls, so key the folder on them all.
+    source = b"".join(path.read_bytes() for path in sorted(ENGINE.glob("*.py")))
+    version = f"subst-{hashlib.sha256(source).hexdigest()[:12]}"
+    for place in _places():
+        with suppress(OSError):
+            (place / version).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=place / version).close()
+            return place / version
+    return None
+
+
+def _places() -> Iterator[Path]:
+    if CONFIG.CACHE_DIR:
+        yield Path(CONFIG.CACHE_DIR)
+    yield ENGINE / "__pycache__"
+    with suppress(RuntimeError):  # there may be no home at all
+        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    with suppress(OSError, AttributeError):  # Windows has no getuid
+        private = Path(tempfile.gettempdir(), f"subst-{os.getuid()}")
+        private.mkdir(mode=0o700, exist_ok=True)
+        status = private.lstat()
+        # Cached code gets executed, so nobody else may be able to write here.
+        if status.st_uid == os.getuid() and not status.st_mode & 0o077:
+            yield private

@@ -1,0 +1,1 @@
+"""Plants as lists of events, and their translation into the engine's arrays."""

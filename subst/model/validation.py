@@ -1,0 +1,77 @@
+"""Checks on the numbers that users supply."""
+
+import math
+from numbers import Real
+
+LARGEST = 1e50  # far beyond any plant, and far from overflow in products of parameters
+
+
+class ParameterError(ValueError):
+    """A parameter has a value that the model cannot take. `name` says which."""
+
+    def __init__(self, message: str, name: str = "") -> None:
+        super().__init__(message)
+        self.name = name
+
+
+def refuse(name: str, value: object, cause: str) -> ParameterError:
+    """The error for one bad value."""
+    return ParameterError(f"{name} = {value!r}: {cause}", name)
+
+
+def finite(name: str, value: object) -> float:
+    """`value` as a float, if it is a finite number."""
+    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
+        raise refuse(name, value, "must be a number")
+    number = value if isinstance(value, int) else float(value)  # an int may be too long for a float
+    if not abs(number) <= LARGEST:
+        unbounded = number != number or abs(number) == math.inf
+        raise refuse(name, value, "must be finite" if unbounded else f"must not exceed {LARGEST:g}")
+    return float(number)
+
+
+def amount(name: str, value: object) -> float:
+    """A rate, price or cost: finite and not negative."""
+    number = finite(name, value)
+    if number < 0:
+        raise refuse(name, number, "must not be negative")
+    if 0 < number < 1 / LARGEST:
+        raise refuse(name, number, f"must be 0 or at least {1 / LARGEST:g}")
+    return number
+
+
+def holding_cost(name: str, value: object) -> float:
+    """An amount above zero."""
+    number = amount(name, value)
+    if number == 0:
+        raise refuse(name, number, "must be above 0: if stock is free, no finite stock is optimal")
+    return number
+
+
+def probability(name: str, value: object) -> float:
+    """A number from 0 to 1."""
+    number = finite(name, value)
+    if not 0 <= number <= 1:
+        raise refuse(name, number, "is a probability, so must lie between 0 and 1")
+    return amount(name, number)
+
+
+def count(name: str, value: object, least: int = 0) -> int:
+    """A whole number, `least` or more."""
+    if not finite(name, value).is_integer() or value < least:  # type: ignore[operator]
+        raise refuse(name, value, f"must be a whole number, {least} or more")
+    return int(value)  # type: ignore[call-overload]
+
+
+def switch(name: str, value: object) -> bool:
+    """True or False."""
+    if value not in (True, False):
+        raise refuse(name, value, "must be True or False")
+    return bool(value)
+
+
+def scheme(name: str, value: object) -> str:
+    """The name of a revenue scheme."""
+    if value not in ("costs", "plain"):
+        raise refuse(name, value, "must be 'costs' or 'plain'")
+    return str(value)

@@ -1,0 +1,1 @@
+"""The optimum, threshold rules, and what any policy earns."""

@@ -1,0 +1,1 @@
+"""Independent checks, which share no numerics with the engine."""

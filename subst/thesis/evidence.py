@@ -1,0 +1,117 @@
+"""The evidence for each convention: how it and a rival fare against the printed values."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from subst.policies.heuristic import boundary_threshold
+from subst.thesis.conventions import STATED_ALPHA, base_stock, close
+from subst.thesis.diagnostics import at_printed, never_idle_T2, our_Q, profits_at_printed
+from subst.thesis.experiments import Outcome, run
+from subst.thesis.printed import printed
+
+
+class Trial(NamedTuple):
+    """How many of `cells` printed values agree with a convention, and with its rival."""
+
+    convention: str
+    agree: int
+    rival: str
+    rival_agree: int
+    cells: int
+
+
+class _Row(NamedTuple):
+    ours: Outcome
+    theirs: Outcome  # at the printed thresholds
+    profit: float  # as printed
+
+    def fits(self, alpha: float = 0.0, **changes: Any) -> bool:
+        case, model, rule = self.theirs
+        other = Outcome(case, replace(model, alpha=alpha), replace(rule, **changes))
+        return close(other.profit, self.profit)
+
+
+def evidence() -> list[Trial]:
+    """One trial for each convention."""
+    rows = []
+    for table, row, column in profits_at_printed():
+        if column == "profit":
+            experiment = "5.7" if table == "5.8" else table
+            ours, theirs = (source(experiment)[int(row)] for source in (run, at_printed))
+            rows.append(_Row(ours, theirs, float(printed(table)[row][column])))
+    upward = [row for row in rows if row.ours.case.upward]
+    return [
+        _trial(
+            rows,
+            ("profit is per event", _Row.fits),
+            ("per unit time", lambda r: close(r.theirs.profit_rate, r.profit)),
+        ),
+        _trial(
+            upward,
+            (r"$\alpha = 0$ in the profits", _Row.fits),
+            (r"$\alpha = 0.2$", lambda r: r.fits(alpha=STATED_ALPHA)),
+        ),
+        _trial(
+            upward,
+            (r"$\alpha = 0$ in $T_1$", lambda r: r.ours.rule.T1 == r.theirs.rule.T1),
+            (r"$\alpha = 0.2$", lambda r: _stated_T1(r.ours) == r.theirs.rule.T1),
+        ),
+        _trial(
+            rows,
+            (r"substitute if $x_2 \ge T_2$", _Row.fits),
+            ("if $x_2 > T_2$", lambda r: r.fits(T2=r.theirs.rule.T2 + 1)),
+        ),
+        _trial(
+            [row for row in rows if row.theirs.rule.slope is not None],
+            ("substitute strictly above the line", _Row.fits),
+            ("on it too", lambda r: r.fits(intercept=r.theirs.rule.intercept - 1e-6)),
+        ),
+        _trial(
+            [row for row in rows if not row.ours.case.pooled],
+            ("$Q$ is where the MDP first idles", lambda r: our_Q(r.theirs) == r.theirs.rule.Q),
+            ("no neighbouring $Q$ earns more", lambda r: _peaks(r.theirs)),
+        ),
+        _trial(
+            [row for row in rows if row.ours.case.pooled],
+            ("the first case's $Q$, as below", lambda r: r.ours.rule.Q == r.theirs.rule.Q),
+            ("pooled by demand alone", lambda r: _simply_pooled(r.ours) == r.theirs.rule.Q),
+        ),
+        _trial(
+            rows,
+            (
+                "$T_2$ with production never stopping",
+                lambda r: never_idle_T2(r.ours.model) == r.theirs.rule.T2,
+            ),
+            ("(4.7) as written", lambda r: r.ours.rule.T2 == r.theirs.rule.T2),
+        ),
+    ]
+
+
+def on_single_precision_grid(sweeps: int) -> list[bool]:
+    """For each printed profit, whether it lies on the float32 grid of `sweeps` times itself."""
+    profits = np.array([float(printed(t)[row][column]) for t, row, column in profits_at_printed()])
+    step = np.spacing(np.abs(sweeps * profits).astype(np.float32))
+    return (np.abs(profits - step * np.rint(profits / step)) < 0.00501).tolist()  # two decimals
+
+
+def _trial(rows: Sequence[_Row], *candidates: tuple[str, Callable[[Any], bool]]) -> Trial:
+    (convention, holds), (rival, rival_holds) = candidates
+    return Trial(convention, sum(map(holds, rows)), rival, sum(map(rival_holds, rows)), len(rows))
+
+
+def _stated_T1(outcome: Outcome) -> int | None:
+    return boundary_threshold(replace(outcome.model, alpha=STATED_ALPHA), 1)
+
+
+def _peaks(outcome: Outcome) -> bool:
+    rules = (replace(outcome.rule, Q=(outcome.rule.Q or 0) + step) for step in (-1, 1))
+    return all(outcome._replace(rule=rule).profit <= outcome.profit + 1e-6 for rule in rules)
+
+
+def _simply_pooled(outcome: Outcome) -> int:
+    model = outcome.model
+    demand = model.lambda1 + model.lambda2
+    return base_stock(model, demand, (model.lambda1 * model.s1 + model.lambda2 * model.s2) / demand)

@@ -1,0 +1,6 @@
+"""``python -m subst`` is the ``subst`` command."""
+
+from subst.presentation.cli import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())

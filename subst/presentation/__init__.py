@@ -1,0 +1,1 @@
+"""Tables, plots, scenario files and the command line."""

@@ -1,0 +1,106 @@
+"""The command's grammar. Every flag of a plant has the name of a model's parameter."""
+
+import re
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+EXAMPLE = "subst solve --h 5 --mu 0.5 --p 0.4 --lambda1 0.2 --lambda2 0.2 --s1 500 --s2 1000"
+REQUIRED = {
+    "h": "holding cost per unit and unit time, above 0",
+    "mu": "production rate",
+    "p": "probability that a unit is class 1, the lower grade: 0.4 or 40%%",
+    "lambda1": "demand rate of class 1",
+    "lambda2": "demand rate of class 2",
+    "s1": "price of class 1",
+    "s2": "price of class 2",
+}
+OPTIONAL = {
+    "lost-sales": "cost of a lost sale, as a multiple of its price (default 1.2)",
+    "alpha": "compensation for upward substitution, as a share of that cost (default 0.2)",
+    "h2": "holding cost of class 2 (default: as --h)",
+}
+EXTENSIONS = {
+    "backlog-limit": "backorders: the most customers of each class who may wait",
+    "w1": "backorders: cost per waiting class 1 customer and unit time",
+    "w2": "backorders: the same for class 2",
+    "batch-size": "batch production: units finished at once",
+}
+
+
+def parse(words: list[str]) -> Namespace:
+    """Read a command line. Values stay text, for `spelling` and the models to judge."""
+    joined: list[str] = []
+    for word in words:  # argparse would take -1e-3 or -inf for a flag
+        if (
+            joined
+            and re.fullmatch(r"--[\w-]+", joined[-1])
+            and re.match(r"-([\d.,]|inf|nan)", word)
+        ):
+            word = f"{joined.pop()}={word}"
+        joined.append(word)
+    return parser().parse_args(joined or ["--help"])
+
+
+def parser() -> ArgumentParser:
+    """The parser of ``subst`` and its commands."""
+    top = ArgumentParser(
+        prog="subst",
+        description="When to produce, and when to let one grade stand in for the other.",
+        epilog=f"Example: {EXAMPLE}",
+        allow_abbrev=False,
+    )
+    top.add_argument("--version", action="store_true", help="show the version and exit")
+    commands = top.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+
+    solve = _plant(command("solve", "find the optimum and the simple rules, with their profits"))
+    solve.add_argument("--plot", metavar="FILE", type=Path, help="draw them: .png, .pdf or .svg")
+
+    decide = _plant(command("decide", "say what to do at a given stock"))
+    for grade in "12":
+        decide.add_argument(f"--x{grade}", required=True, metavar="N", help=f"class {grade} stock")
+
+    simulate = _plant(command("simulate", "check the profits by simulation"))
+    simulate.add_argument("--seed", default="0", metavar="N", help="default 0")
+    simulate.add_argument("--events", default="2000000", metavar="N", help="default 2000000")
+
+    batch = command("batch", "solve each row of a CSV or xlsx file")
+    batch.add_argument("file", metavar="FILE", help="one plant in each row; - is standard input")
+    batch.add_argument("-o", "--output", metavar="FILE", type=Path, help="write .csv or .xlsx")
+    batch.add_argument("--tuned", action="store_true", help="find the tuned rule too (slower)")
+    batch.add_argument("--sheet", metavar="NAME", help="the sheet to read, if several hold plants")
+    batch.add_argument("--encoding", metavar="NAME", help="of a CSV file, such as cp1254")
+    batch.add_argument("--jobs", metavar="N", help="plants at once (default: one for each core)")
+    batch.add_argument("--no-progress", action="store_true", help="show no progress bar")
+
+    check = command("check", "recompute the thesis's tables, and compare them with the printed")
+    check.add_argument("--csv", action="store_true", help="print a row for each cell")
+    return top
+
+
+def _plant(command: ArgumentParser) -> ArgumentParser:
+    command.add_argument("--json", action="store_true", help="print JSON")
+    plant = command.add_argument_group("the plant")
+    for name, meaning in (REQUIRED | OPTIONAL).items():
+        plant.add_argument(f"--{name}", required=name in REQUIRED, metavar="X", help=meaning)
+    plant.add_argument(
+        "--scheme",
+        metavar="costs|plain",
+        help="costs (default) charges for lost sales and substitutions; plain does not, and has no"
+        " upward substitution",
+    )
+    more = command.add_argument_group("extensions, one at a time; these give the optimum only")
+    for name, meaning in EXTENSIONS.items():
+        more.add_argument(f"--{name}", metavar="X", help=meaning)
+    for group, flag, meaning in [
+        (plant, "no-interior", "never serve class 1 from class 2 while class 1 is in stock"),
+        (plant, "no-upward", "never serve class 2 from class 1"),
+        (more, "upward-interior", "two-way: class 1 may stand in while class 2 is in stock"),
+        (more, "refusal", "two-way: a customer may be turned away while there is stock"),
+    ]:
+        name = flag.removeprefix("no-")
+        setting = {"dest": name.replace("-", "_"), "const": name == flag, "help": meaning}
+        group.add_argument(f"--{flag}", action="store_const", **setting)  # type: ignore[arg-type]
+    return command

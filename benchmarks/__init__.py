@@ -1,0 +1,1 @@
+"""The solver beside its peers. Run it with `make bench`."""

@@ -1,0 +1,90 @@
+"""One solver on one plant, in a process of its own, so that it can be stopped and weighed."""
+
+import multiprocessing
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import NamedTuple
+
+import subst
+from benchmarks.peers import PEERS, Solve
+
+REPEAT_FOR = 1.0  # seconds; the best of the repeats counts, for every solver alike
+SET_UP_LIMIT = 600.0
+
+
+class Timing(NamedTuple):
+    seconds: float
+    profit_rate: float | None  # None: stopped at the time limit, which `seconds` then gives
+    megabytes: float | None
+
+
+def measure(solver: str, model: subst.Model, cap: int, rough: float, limit: float) -> Timing:
+    """Time "subst" or a peer. The limit applies to each solve, not to the set-up."""
+    ours, theirs = multiprocessing.Pipe()
+    process = multiprocessing.get_context("spawn").Process(
+        target=_repeat, args=(theirs, solver, model, cap, rough)
+    )
+    process.start()
+    theirs.close()
+    try:
+        while ours.poll(SET_UP_LIMIT):
+            if (result := ours.recv()) is not None:
+                return result
+            if not ours.poll(limit):
+                return Timing(limit, None, None)
+            ours.recv()
+        raise TimeoutError(f"{solver} took over {SET_UP_LIMIT:g} s to set up")
+    finally:
+        process.kill()
+        process.join()
+
+
+def _repeat(parent: Connection, solver: str, model: subst.Model, cap: int, rough: float) -> None:
+    prepare = PEERS.get(solver, _subst)
+    best, began = float("inf"), time.perf_counter()
+    for repeat in range(1, 1001):
+        solve = prepare(model, cap, rough)  # afresh, so that none starts from its last answer
+        parent.send(None)
+        start = time.perf_counter()
+        profit_rate = solve()
+        best = min(best, time.perf_counter() - start)
+        parent.send(None)
+        if best > REPEAT_FOR or (repeat >= 5 and time.perf_counter() - began > REPEAT_FOR):
+            break
+    parent.send(Timing(best, float(profit_rate), _peak_megabytes()))
+
+
+def _peak_megabytes() -> float:
+    status = Path("/proc/self/status")  # on Linux, getrusage includes the parent's peak
+    if status.exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1e3
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def _subst(model: subst.Model, *_: float) -> Solve:
+    """From parameters to answer: `subst` is not told the cap."""
+    subst.optimal(model, cap=32)  # loads the compiled code
+    return lambda: subst.optimal(subst.Model(**vars(model))).profit_rate
+
+
+def command_start() -> tuple[float, float]:
+    """Seconds for `subst solve` on the base case: the first run, which compiles, and later ones."""
+    flags = "--h 5 --mu 0.5 --p 0.4 --lambda1 0.2 --lambda2 0.2 --s1 500 --s2 1000"
+    times = []
+    with tempfile.TemporaryDirectory() as empty:
+        for _ in range(4):
+            start = time.perf_counter()
+            subprocess.run(
+                [sys.executable, "-m", "subst", "solve", *flags.split()],
+                env=os.environ | {"NUMBA_CACHE_DIR": empty},
+                capture_output=True,
+                check=True,
+            )
+            times.append(time.perf_counter() - start)
+    return times[0], min(times[1:])

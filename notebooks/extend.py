@@ -1,0 +1,196 @@
+# %% [markdown]
+# # Extend it
+#
+# Every model in this book is a list of events, and one engine solves them all. This page adds a feature
+# that the package lacks, **perishable stock**, and shows how to check it. You need only `subst` and this
+# notebook.
+#
+# ## The vocabulary
+#
+# | Name | What it is | Example |
+# |:--|:--|:--|
+# | `Axis` | A whole-number coordinate of the state | the stock $x_1$ |
+# | `Event` | Something that happens at an exponential rate | a class 1 customer arrives |
+# | `Option` | One response to an event: its steps with their probabilities, its revenue and its costs | sell a unit: step $(-1, 0)$, revenue $s_1$ |
+# | `Plant` | Axes, events and running costs | `Model` |
+#
+# The solver picks one option for each event in each state. An event with a single option is simply
+# fate. An option whose step would leave the axes is unavailable, so nothing needs to check for stock.
+#
+# ## The model
+#
+# Suppose that the better grade does not keep. Each class 2 unit *fades* into class 1 at rate $\gamma_2$,
+# and each class 1 unit *spoils* at rate $\gamma_1$, and must be thrown away at a cost. These are two new
+# events, with rates $\gamma_2 x_2$ and $\gamma_1 x_1$. The rest we inherit from `Model`.
+
+# %%
+from dataclasses import dataclass, replace
+
+import subst
+from subst import Event, Option
+
+
+@dataclass(frozen=True, kw_only=True)
+class Perishable(subst.Model):
+    fade: float  # the rate at which each class 2 unit turns into class 1
+    spoil: float  # the rate at which each class 1 unit is lost
+    disposal: float = 0  # the cost of throwing a unit away
+
+    def __post_init__(self):
+        super().__post_init__()
+        for name in "fade", "spoil", "disposal":
+            if not 0 <= getattr(self, name) < float("inf"):
+                raise subst.ParameterError(f"{name} must be finite and not negative", name)
+
+    def events(self, x1, x2):
+        fades = Option("fade", {(+1, -1): 1})
+        spoils = Option("discard", {(-1, 0): 1}, costs={"disposal": self.disposal})
+        return [
+            *super().events(x1, x2),
+            Event("fading", self.fade * x2, [fades]),
+            Event("spoiling", self.spoil * x1, [spoils]),
+        ]
+
+
+example = {"h": 5, "mu": 0.5, "p": 0.4, "lambda1": 0.2, "lambda2": 0.2, "s1": 500, "s2": 1000}
+model = Perishable(**example, fade=0.1, spoil=0.02, disposal=300)
+best = subst.optimal(model)
+subst.evaluate(model, best.policy)
+
+# %% [markdown]
+# That is all. `x1` and `x2` are arrays that cover every state at once, so write `x1 > 0` as a mask
+# rather than in an `if`. The solver chose its own cap on stock, and the new cost has its own line in
+# the accounts.
+#
+# ## Check it
+#
+# **Take a limit.** If nothing perishes, the answer must be the thesis's.
+
+# %%
+fresh = replace(model, fade=0, spoil=0)
+for plant in fresh, subst.Model(**example):
+    print(f"{type(plant).__name__}: {subst.optimal(plant).profit_rate:.6f} per unit time")
+
+# %% [markdown]
+# **Simulate.** The simulator shares no arithmetic with the solver, so its interval should hold the
+# exact profit 19 times in 20.
+
+# %%
+run = subst.simulate(model, best.policy, seed=1)
+print(f"exact {best.profit_rate:.1f}, simulated {run.lower:.1f} to {run.upper:.1f}")
+
+# %% [markdown]
+# **Work a case by hand.** Both of those checks would miss a slip in the new events: the first switches
+# them off, and the second reads the same list. So take a plant that makes only class 2, has no
+# customers, and replaces its one unit when that is gone. A cycle lasts $1/\mu + 1/\gamma_2 + 1/\gamma_1$
+# on average, and costs $h (1/\gamma_2 + 1/\gamma_1)$ and one disposal.
+
+# %%
+shelf = replace(model, p=0, lambda1=0, lambda2=0, spoil=0.05)
+by_hand = -(5 * (10 + 20) + 300) / (2 + 10 + 20)
+print(f"{by_hand:.4f} and {subst.evaluate(shelf, subst.ThresholdRule(Q=1)).profit_rate:.4f}")
+
+# %% [markdown]
+# ## Use it
+#
+# The rest of the package now works on the new model, pictures included (Figure E.1).
+
+# %% tags=["hide-input"]
+from subst.presentation.display import show_figure
+from subst.presentation.style import subplots
+
+figure, panels = subplots(1, 2, size=(7.5, 4.6))
+for axes, plant, title in zip(panels, (fresh, model), ("Durable", "Perishable"), strict=True):
+    subst.plot(plant, subst.optimal(plant).policy, ax=axes, window=(14, 14), title=title)
+show_figure(
+    figure,
+    "Figure E.1",
+    "The optimal policies, drawn by `subst.plot(model, policy)`.",
+    alt="Two policy maps. With perishable stock, the region in which the line produces is smaller.",
+)
+
+# %% [markdown]
+# Perishable stock calls for a smaller buffer. A manager who kept the policy for durable stock
+# would pay for it:
+
+# %%
+unchanged = subst.evaluate(model, subst.optimal(fresh).policy)
+print(f"{unchanged.profit_rate:.2f} against {best.profit_rate:.2f} per unit time")
+
+# %% [markdown]
+# ## Going further
+#
+# For a new *decision*, give an event another option; ties go to the first. For a new *state*, such as a
+# machine that is up or down, add an axis, as Exercise E.2 does. Every axis starts at 0, and the cap
+# applies to their sum. `evaluate` recognises events named "production" and "demand ...", and options
+# named "idle" and "lose". Chapters [11](11_two_way.ipynb) to [14](14_grades.ipynb) are four more
+# worked examples.
+#
+# ## Exercises
+#
+# ### Exercise E.1: A clearance sale
+#
+# Bargain hunters arrive at rate 0.1, and will pay 250 for a class 1 unit. They may be turned away at no
+# cost. Add them to `Perishable`. From what stock should they be served when $x_2 = 2$?
+
+# %% [markdown]
+# #### Solution
+
+
+# %%
+class Clearance(Perishable):
+    def events(self, x1, x2):
+        options = [Option("decline", {(0, 0): 1}), Option("sell", {(-1, 0): 1}, revenue=250)]
+        return [*super().events(x1, x2), Event("bargain", 0.1, options)]
+
+
+outlet = Clearance(**example, fade=0.1, spoil=0.02, disposal=300)
+sale = subst.optimal(outlet)
+answers = [subst.decide(outlet, sale.policy, x1, 2)["bargain"] for x1 in range(10)]
+print(f"sell from x1 = {answers.index('sell')}; {sale.profit_rate:.2f} per unit time")
+
+# %% [markdown]
+# ### Exercise E.2: Project: a setup cost
+#
+# Write a `Plant` from nothing: one product, and a line that costs $K$ to restart once it has stopped.
+# Show that the optimal policy has two levels, one at which to stop and a lower one at which to restart,
+# and that they close up at $K = 0$.
+
+# %% [markdown]
+# #### Solution
+
+# %% [markdown]
+# A second axis remembers whether the line is warm. Decisions are taken at events, so the line is
+# stopped as a unit is finished, and the setup is charged with the first unit after a pause.
+
+
+# %%
+@dataclass(frozen=True)
+class Setup(subst.Plant):
+    K: float
+    axes = subst.Axis("stock"), subst.Axis("warm", high=1)
+
+    def running_costs(self, stock, warm):
+        return {"holding": 5.0 * stock}
+
+    def events(self, stock, warm):
+        setup = {"setup": self.K}
+        production = [
+            Option("idle", {(0, 0): 1}, where=warm == 0),
+            Option("continue", {(1, 0): 1}, where=warm == 1),
+            Option("finish and stop", {(1, -1): 1}),
+            Option("restart", {(1, 1): 1}, costs=setup),
+            Option("make one", {(1, 0): 1}, costs=setup, where=warm == 0),
+        ]
+        demand = [Option("own", {(-1, 0): 1}, 750), Option("lose", {(0, 0): 1}, where=stock == 0)]
+        return [Event("production", 0.8, production), Event("demand", 0.4, demand)]
+
+
+for K in 0, 100, 1000:
+    plant = Setup(K)
+    policy = subst.optimal(plant, cover=20).policy
+    cold, warm = (
+        [subst.decide(plant, policy, x, w)["production"] for x in range(20)] for w in (0, 1)
+    )
+    stop, restart = warm.index("finish and stop") + 1, cold.index("idle") - 1
+    print(f"K = {K}: stop at a stock of {stop}, restart at {restart}")

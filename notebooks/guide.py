@@ -1,0 +1,156 @@
+# %% [markdown]
+# # Use your own numbers
+#
+# This page takes you from a plant's seven numbers to a decision: first in Python, then from the
+# command line and a spreadsheet. [Install the package](../book/reproduce.md) to follow along, or
+# try [the explorer](../book/explorer.md), which needs nothing installed.
+#
+# ## Describe the plant
+#
+# A line finishes 0.5 units a day. By chance 40% of them are class 1, the lower grade, which sells
+# for 500; the rest are class 2 and sell for 1,000. Each grade has 0.2 customers a day, and a unit in
+# stock costs 5 a day. Any unit of time will do if you keep to it. Here, profit per unit time is
+# profit per day.
+
+# %%
+import subst
+
+model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+best = subst.optimal(model)
+print(f"The best policy earns {best.profit_rate:.2f} a day.")
+
+# %% [markdown]
+# By default the model charges the thesis's penalties, (4.3): a lost customer costs 1.2 times the
+# price, and a substitution costs goodwill. Change them with `lost_sales` and `alpha`, or drop them
+# with `scheme="plain"`. The first call of all is slow, while the solver is compiled.
+#
+# ## Get a rule
+#
+# The optimum is a table with an entry for every stock $(x_1, x_2)$. The thesis's rule fits on a card.
+
+# %%
+rule = subst.heuristic(model)
+rule
+
+# %% [markdown]
+# `subst.tuned(model)` searches for a better card ([chapter 10](10_tuned.ipynb)), and
+# `subst.plot(model, policy)` draws any policy.
+
+# %% tags=["hide-input"]
+from subst.presentation.display import show_figure, show_table
+from subst.presentation.style import subplots
+
+figure, (left, right) = subplots(1, 2, size=(7.5, 4.8))
+subst.plot(model, best.policy, ax=left, window=(18, 18), title="The optimum")
+subst.plot(model, rule.policy, ax=right, window=(18, 18), title="The thesis's rule")
+show_figure(
+    figure,
+    "Figure G.1",
+    "Where each policy produces and substitutes.",
+    alt="Two maps of stock. Both policies produce at low stock and substitute only along the axes.",
+)
+
+# %% [markdown]
+# To ask about one stock, say no class 1 and seven of class 2:
+
+# %%
+subst.decide(model, best.policy, 0, 7)
+
+# %% [markdown]
+# Keep producing, serve a class 1 customer from the better grade, and serve class 2 from its own.
+#
+# ## Price your present practice
+#
+# Suppose that you now make up to six units in all, and never substitute. `evaluate` shows exactly
+# what that earns, and where the money goes.
+
+# %%
+present = subst.ThresholdRule(Q=6)
+subst.evaluate(model, present)
+
+# %% [markdown]
+# ## Try many plants
+#
+# `sweep` solves every combination of the values that you give, and returns a DataFrame. Should you
+# buy a faster line, or a better yield?
+
+# %%
+grid = subst.sweep(model, mu=[0.4, 0.5, 0.7], p=[0.3, 0.4, 0.5], progress=False)
+profits = grid.pivot(index="mu", columns="p", values="optimal_profit_rate")
+
+# %% tags=["hide-input"]
+show_table(
+    profits.add_prefix("p = ").rename_axis("$\\mu$"),
+    "Table G.1",
+    "Optimal profit per day.",
+    digits=1,
+)
+
+# %% [markdown]
+# The faster line. Making more of the better grade, with $p = 0.3$, lowers the profit: the surplus
+# can only be sold as class 1, with a penalty.
+#
+# `batch` takes a DataFrame with one plant in each row, such as `pandas.read_excel` gives, and adds
+# the results. The gap is the share of the optimal profit that the thesis's rule gives up.
+
+# %%
+import pandas as pd
+
+sites = pd.DataFrame({"site": ["North", "South"], "h": [5, 10], "s2": [1000, 1500]})
+sites = sites.assign(mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500)
+results = subst.batch(sites, progress=False)
+
+# %% tags=["hide-input"]
+show_table(results[["site", "optimal_profit_rate", "Q", "T1", "T2", "heuristic_gap_percent"]])
+
+# %% [markdown]
+# ## Without Python
+#
+# The `subst` command takes the same names. `subst solve` prints the rules in words, and
+# `subst decide` answers for one stock:
+#
+# ```console
+# $ subst decide --h 5 --mu 0.5 --p 0.4 --lambda1 0.2 --lambda2 0.2 \
+#     --s1 500 --s2 1000 --x1 0 --x2 7
+# x1 = 0, x2 = 7     Optimum                Thesis's rule          Tuned rule
+# The line           produce                produce                produce
+# Class 1 customer   serve from class 2     serve from class 2     serve from class 2
+# Class 2 customer   serve from own stock   serve from own stock   serve from own stock
+# ```
+#
+# For a spreadsheet, put one plant in each row under the headers `h`, `mu`, `p`, `lambda1`, `lambda2`,
+# `s1` and `s2`, and save it as xlsx or CSV. Your other columns are kept.
+#
+# ```console
+# $ subst batch examples/plants.xlsx -o results.xlsx
+# subst: solved 6 of 6 plants; results are in results.xlsx
+# ```
+#
+# [The command reference](../book/commands.md) has that example file, and every flag and column.
+#
+# ## Exercises
+#
+# ### Exercise G.1: More stock, or substitution?
+#
+# The present practice above falls well short of the optimum. Would you gain more by choosing the
+# best $Q$ and still never substituting, or by keeping $Q = 6$ and adopting the rule's $T_1$ and $T_2$?
+
+# %% [markdown]
+# #### Solution
+
+
+# %%
+def profit(**numbers):
+    return subst.evaluate(model, subst.ThresholdRule(**numbers)).profit_rate
+
+
+best_Q = max(range(1, 41), key=lambda Q: profit(Q=Q))
+print(f"present practice    {profit(Q=6):6.1f}")
+print(f"Q = {best_Q} alone        {profit(Q=best_Q):6.1f}")
+print(f"substitution alone  {profit(Q=6, T1=rule.T1, T2=rule.T2):6.1f}")
+print(f"optimum             {best.profit_rate:6.1f}")
+
+# %% [markdown]
+# Substitution gains nearly twice as much. The line makes the grades in the ratio 2 to 3, but they
+# sell equally. Without substitution the surplus of class 2 fills whatever room $Q$ allows, and then
+# the line stands idle while class 1 customers are lost. To come near the optimum you need both.

@@ -1,0 +1,322 @@
+"""Drive the explorer in a real browser, from file:// and offline, and hold it to the package.
+
+The site is _build/html, or the folder that the variable BOOK_HTML names.
+"""
+
+import json
+import os
+import random
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import pytest
+
+import subst
+from subst.presentation.comparison import compare
+from subst.thesis.printed import examples
+
+SITE = Path(os.environ.get("BOOK_HTML", "_build/html")).resolve()
+ADDRESS = (SITE / "book/explorer.html").as_uri()
+BASE = examples()[1]
+WORDS = {"produce": "produce", "idle": "stay idle", "own": "own grade", "lose": "turn away"}
+WORDS |= {"downward": "give class 2", "upward": "give class 1"}
+ENTER = """settings => {
+    let field;
+    for (const [name, value] of Object.entries(settings)) {
+        field = document.getElementById("ex-" + name);
+        field[field.type === "checkbox" ? "checked" : "value"] = value ?? "";
+    }
+    field.dispatchEvent(new Event("input"));
+}"""
+
+pytestmark = pytest.mark.filterwarnings("ignore:s1 = ")
+
+
+class Explorer:
+    """A browser tab that shows the explorer."""
+
+    def __init__(self, tab):
+        self.tab, self.faults = tab, []
+        tab.set_default_timeout(180_000)
+        tab.on("pageerror", lambda error: self.faults.append(str(error)))
+        tab.on("requestfailed", lambda request: self.faults.append(request.url))
+
+    def __getitem__(self, name):
+        return self.tab.locator(f"#ex-{name}")
+
+    def settle(self):
+        self.tab.wait_for_selector("#explorer-app[aria-busy=false]")
+
+    def visit(self, address):
+        self.tab.goto(address)
+        self.settle()
+
+    def enter(self, model=None, **fields):
+        self.tab.evaluate(ENTER, fields | (asdict(model) if model else {}))
+        self.settle()
+
+    def profit(self, panel="optimal"):
+        return float(self[f"{panel}-profit"].get_attribute("data-value"))
+
+    def says(self, panel="optimal"):
+        return self.tab.locator(f"td.ex-{panel}").all_text_contents()
+
+    def marks(self, kind, panel="optimal"):
+        return self[f"{panel}-plot"].locator(f".ex-{kind}").get_attribute("d").count("M")
+
+    def python(self):
+        """The model that the page's Python builds."""
+        names = {}
+        exec(self["python"].text_content().split("best,")[0], names)
+        return names["model"]
+
+    def agrees_with(self, model):
+        assert self.python() == model
+        both = compare(model, tuned=False)
+        rule = both.rules["heuristic"]
+        assert self.profit() == pytest.approx(both.best.profit_rate, rel=0, abs=1e-6)
+        assert self.profit("thesis") == pytest.approx(rule.profit_rate, rel=0, abs=1e-6)
+        found = json.loads(self["rule"].get_attribute("data-value"))
+        numbers = {name: getattr(rule, name) for name in ("Q", "T1", "T2", "slope", "intercept")}
+        assert found == pytest.approx(numbers, abs=1e-9)
+        if both.divisor:
+            basis = "revenue" if both.basis == "revenue" else "the optimum"
+            assert f" {both.gap_percent(rule):.2f}% of {basis}" in self["gap"].text_content()
+
+
+@pytest.fixture(scope="module")
+def opened(browser):
+    if not (SITE / "book/explorer.html").exists():
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop("the site has not been built: run make book")
+    tab = browser.new_page(viewport={"width": 1300, "height": 1100}, offline=True)
+    explorer = Explorer(tab)
+    explorer.visit(ADDRESS)
+    yield explorer
+    tab.close()
+
+
+@pytest.fixture
+def explorer(opened):
+    opened.faults.clear()
+    opened["reset"].dispatch_event("click")
+    opened.settle()
+    yield opened
+    assert opened.faults == []
+
+
+def random_plant(seed):
+    draw = random.Random(seed)
+    demands = draw.uniform(0.05, 0.4), draw.uniform(0.05, 0.4)
+    return subst.Model(
+        h=draw.uniform(4, 20),
+        h2=draw.choice([None, draw.uniform(4, 40)]),
+        mu=sum(demands) * draw.uniform(0.7, 2),
+        p=draw.random(),
+        lambda1=demands[0],
+        lambda2=demands[1],
+        s1=draw.uniform(100, 800),
+        s2=draw.uniform(500, 1500),
+        scheme=draw.choice(["costs", "plain"]),
+        lost_sales=draw.uniform(0, 2),
+        alpha=draw.uniform(0, 0.5),
+        interior=draw.random() < 0.8,
+        upward=draw.random() < 0.8,
+    )
+
+
+@pytest.mark.parametrize("number", examples())
+def test_presets_are_the_thesis_examples_and_agree_with_python(explorer, number):
+    assert explorer["preset"].locator("option:enabled").count() == len(examples())
+    explorer["preset"].select_option(str(number))
+    explorer.settle()
+    explorer.agrees_with(examples()[number])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_random_plants_agree_with_python(explorer, seed):
+    explorer.enter(random_plant(seed))
+    explorer.agrees_with(random_plant(seed))
+
+
+AWKWARD = {
+    "a tie": {"h": 1, "mu": 1, "p": 1, "lambda1": 1, "lambda2": 0, "s1": 6, "scheme": "plain"},
+    "stock that cannot leave": {"lambda1": 0, "scheme": "plain"},
+    "no demand": {"lambda1": 0, "lambda2": 0},
+    "no production": {"mu": 0},
+    "never worth producing": {"h": 5000},
+    "stiff rates": {"mu": 10_000, "lambda2": 1e-4},
+    "a zero lost in rounding": {"mu": 0.3, "p": 0.1, "lambda1": 0.03},
+    "profit near zero": {"h": 60},
+}
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_awkward_plants_agree_with_python(explorer, name):
+    model = replace(BASE, **AWKWARD[name])
+    explorer.enter(model)
+    explorer.agrees_with(model)
+
+
+def test_every_state_says_what_python_decides(explorer):
+    model = replace(BASE, lambda1=0.3, h2=20, scheme="plain")
+    explorer.enter(model, view=8)
+    policies = subst.optimal(model, cover=16).policy, subst.heuristic(model).policy
+    states = [(x1, x2) for x1 in range(9) for x2 in range(9)]
+    said = explorer.tab.evaluate(
+        f"""states => states.map(([x1, x2]) => {{
+            ({ENTER})({{x1, x2}});
+            return ["optimal", "thesis"].map(name =>
+                [...document.querySelectorAll("td.ex-" + name)].map(td => td.textContent));
+        }})""",
+        [list(state) for state in states],
+    )
+    for k, (panel, policy) in enumerate(zip(("optimal", "thesis"), policies, strict=True)):
+        decided = [list(subst.decide(model, policy, *state).values()) for state in states]
+        assert [row[k][:3] for row in said] == [[WORDS[o] for o in row] for row in decided]
+        assert explorer.marks("down", panel) == sum("downward" in row for row in decided)
+        time = subst.evaluate(model, policy).distribution[2, 3]
+        assert said[states.index((2, 3))][k][3] == f"{time:.2%}"
+    assert explorer.marks("line", "thesis") == 1
+
+
+def test_a_click_chooses_the_state_under_it(explorer):
+    explorer.enter(view=10)
+    plot = explorer["thesis-plot"]
+    plot.scroll_into_view_if_needed()
+    across = plot.locator("text:not(.ex-end)", has_text="8").bounding_box()
+    up = plot.locator("text.ex-end", has_text="4").bounding_box()
+    explorer.tab.mouse.click(across["x"] + across["width"] / 2, up["y"] + up["height"] / 2)
+    assert explorer["thesis-tip"].inner_text().startswith("At (8, 4): stay idle")
+
+
+def test_the_keyboard_moves_sliders_and_the_state_and_turns_no_page(explorer):
+    explorer["mu-slider"].press("ArrowRight")
+    explorer.settle()
+    explorer.agrees_with(replace(BASE, mu=0.51))
+    explorer["alpha"].press("Tab")
+    for key in "Left", "Right", "Right", "Right", "Up", "Down", "Down", "Down", "Down", "Down":
+        explorer.tab.keyboard.press(f"Arrow{key}")
+    assert (explorer["x1"].input_value(), explorer["x2"].input_value()) == ("3", "0")
+    assert explorer.says()[2] == "give class 1"
+    assert explorer.tab.url.startswith(ADDRESS)
+
+
+def test_the_address_reproduces_the_page(explorer):
+    model = replace(BASE, h2=12.5, p=0.25, scheme="plain", interior=False)
+    explorer.enter(model, x1=2, view=12)
+    explorer.tab.wait_for_function("location.search.includes('h2=12.5')")
+    before, link = explorer.says(), explorer.tab.url
+    explorer.visit(link)
+    explorer.agrees_with(model)
+    assert (explorer.says(), explorer["view"].input_value()) == (before, "12")
+
+
+def test_the_address_is_only_data(explorer):
+    explorer.visit(f"{ADDRESS}?h=<b id=stray>5</b>&scheme=<i>&x1=-1&p=%ZZ&constructor=1&other=2")
+    message = explorer["message"].inner_text()
+    assert "h = <b id=stray>5</b>: must be a finite number" in message
+    assert "p = %ZZ" in message and "scheme: must be costs or plain" in message
+    assert "x1 = -1" in explorer["state-message"].inner_text()
+    assert explorer.tab.locator("#stray").count() == 0
+    assert "stray" not in explorer["python"].text_content()
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("mu", "NaN", "finite"),
+        ("s1", "Infinity", "finite"),
+        ("s2", "1e999", "between"),
+        ("lambda1", "-0.2", "negative"),
+        ("lambda2", "", "number"),
+        ("p", "1.4", "between 0 and 1"),
+        ("h", "0", "above 0"),
+        ("h2", "0", "above 0"),
+        ("s2", "1,000", "thousands"),
+        ("view", "1e9", "whole number"),
+    ],
+)
+def test_a_bad_value_is_refused_by_name(explorer, name, text, cause):
+    explorer[name].fill(text)
+    message = explorer["message"].inner_text()
+    assert message.startswith(f"{name} = ") and cause in message
+    assert explorer[name].get_attribute("aria-invalid") == "true"
+    assert explorer["optimal-profit"].inner_text() == "–"
+
+
+def test_commas_percentages_and_reversed_prices_are_solved(explorer):
+    explorer.enter(mu=" 0,6 ", p="35 %", s1=1200)
+    explorer.agrees_with(replace(BASE, mu=0.6, p=0.35, s1=1200))
+    assert "s1 exceeds s2" in explorer["message"].inner_text()
+
+
+def test_a_plant_that_is_too_large_is_declined(explorer):
+    explorer.enter(replace(BASE, h=1e-5, mu=0.4))
+    assert "too large" in explorer["message"].inner_text()
+    assert explorer["optimal-profit"].inner_text() == "–"
+    assert explorer.python().h == 1e-5
+
+
+def test_slow_work_shows_the_optimum_first_and_gives_way_to_new_settings(explorer):
+    explorer.tab.evaluate(
+        """() => new Promise(done => {
+            const $ = id => document.getElementById("ex-" + id);
+            const choose = number => {
+                $("preset").value = number;
+                $("preset").dispatchEvent(new Event("change"));
+            };
+            new MutationObserver((_, watcher) => {
+                watcher.disconnect();
+                window.meanwhile = [$("gap").textContent, $("optimal-profit").value];
+                choose(3);
+                done();
+            }).observe($("gap"), {childList: true});
+            choose(21);
+        })"""
+    )
+    gap, profit = explorer.tab.evaluate("meanwhile")
+    assert gap.startswith("Searching")
+    assert profit == f"−{-subst.optimal(examples()[21]).profit_rate:.2f}"
+    explorer.settle()
+    explorer.agrees_with(examples()[3])
+
+
+def test_the_experiments_turn_out_as_the_page_says(explorer):
+    links = explorer.tab.eval_on_selector_all("a[href^='?']", "links => links.map(a => a.href)")
+    equal, dear, tilted, overloaded = links
+    explorer.visit(equal)
+    assert explorer["preset"].input_value() == "7"
+    assert explorer.marks("line", "thesis") == 1
+    explorer.enter(view=15)
+    on_the_axis, profit = explorer.marks("down"), explorer.profit()
+    explorer.enter(interior=False)
+    assert explorer.marks("down") == on_the_axis
+    assert explorer.profit() == pytest.approx(profit, rel=1e-12)
+
+    explorer.visit(dear)
+    assert explorer.marks("down") > 100
+    profit = explorer.profit()
+    explorer["interior"].uncheck()
+    explorer.settle()
+    assert explorer.profit() < profit - 1
+
+    explorer.visit(tilted)
+    assert explorer["preset"].input_value() == "5"
+    assert (explorer.says()[0], explorer.says("thesis")[0]) == ("produce", "stay idle")
+
+    assert overloaded.endswith("?lambda1=0.1&lambda2=1")
+    model = examples()[21]
+    for result in subst.optimal(model), subst.heuristic(model):
+        assert subst.evaluate(model, result.policy).substitution_rate[0] < 1e-9
+
+
+def test_on_a_phone_the_pictures_stay_in_sight_of_the_sliders(explorer):
+    wide = explorer.tab.viewport_size
+    explorer.tab.set_viewport_size({"width": 360, "height": 740})
+    explorer.tab.evaluate("scrollTo({top: 0, behavior: 'instant'})")
+    box = explorer["thesis-plot"].bounding_box()
+    spill = explorer.tab.evaluate("document.documentElement.scrollWidth - innerWidth")
+    explorer.tab.set_viewport_size(wide)
+    assert spill == 0
+    assert box["y"] + box["height"] <= 740 and box["width"] > 140

@@ -1,0 +1,54 @@
+PYTHON ?= python3
+BIN := .venv/bin
+NOTEBOOKS ?= $(patsubst %.py,%.ipynb,$(wildcard notebooks/*.py))
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+BUILD := $(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
+
+# Notebooks must find this environment's kernel first.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: book test test-package lint refresh lab pdf bench pins clean
+
+book: .venv/.book  ## execute the notebooks and build _build/html
+	$(BUILD)
+
+test-package: .venv/.test  ## the tests that need no built book
+	$(BIN)/pytest --quiet --ignore tests/book
+
+test: .venv/.book  ## build the book and run the package's tests, then check the site and nbval
+	$(MAKE) .venv/.test
+	$(MAKE) --jobs 2 book test-package
+	$(BIN)/pytest --numprocesses 2 tests/book
+	$(BIN)/pytest --numprocesses 2 --dist loadscope --nbval --nbval-current-env $(NOTEBOOKS)
+
+lint: .venv/.test  ## ruff on all code, mypy on the package
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+refresh: .venv/.book  ## store new outputs after a deliberate change; NOTEBOOKS=... picks some
+	$(BIN)/python tools/refresh.py $(NOTEBOOKS)
+
+lab: .venv/.book .venv/.lab  ## open the notebooks in JupyterLab
+	$(BIN)/jupyter lab --notebook-dir=. notebooks/01_introduction.ipynb
+
+pdf: .venv/.book  ## build _build/latex/subst.pdf; needs TeX
+	$(BUILD) --builder pdflatex
+
+bench: .venv/.bench  ## time the solver beside its peers
+	$(BIN)/python -m benchmarks
+
+pins:  ## resolve constraints.txt again; needs uv
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-annotate --custom-compile-command "make pins" --quiet --output-file constraints.txt
+
+clean:
+	rm -rf _build
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+# One stamp for each extra of pyproject.toml.
+.venv/.%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) ".[$*]"
+	touch $@

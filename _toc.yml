@@ -1,0 +1,43 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Start here
+    chapters:
+      - file: book/explorer
+      - file: notebooks/guide
+      - file: notebooks/primer
+      - file: book/notation
+  - caption: "Part I: The thesis, replicated"
+    chapters:
+      - file: notebooks/01_introduction
+      - file: notebooks/02_literature
+      - file: notebooks/03_objectives
+      - file: notebooks/04_model
+      - file: notebooks/05_results
+      - file: notebooks/06_sensitivity
+      - file: notebooks/07_conclusions
+      - file: notebooks/08_replication
+  - caption: "Part II: Beyond the thesis"
+    chapters:
+      - file: notebooks/09_holding
+      - file: notebooks/10_tuned
+      - file: notebooks/11_two_way
+      - file: notebooks/12_backorders
+      - file: notebooks/13_batches
+      - file: notebooks/14_grades
+  - caption: Appendices
+    chapters:
+      - file: notebooks/A_depletion_1
+      - file: notebooks/B_depletion_2
+      - file: notebooks/C_line
+      - file: notebooks/D_plain_line
+  - caption: Reference
+    chapters:
+      - file: notebooks/extend
+      - file: book/commands
+      - file: book/api
+      - file: book/speed
+      - file: book/code-map
+      - file: book/reproduce
+      - file: book/cite
+      - file: book/references

@@ -1,0 +1,55 @@
+"""Recognise tagged equations, propositions, exercises and their solutions."""
+
+import re
+
+from docutils import nodes
+from sphinx.transforms import SphinxTransform
+from sphinx.transforms.post_transforms import SphinxPostTransform
+
+from .links import NAME, anchor, register
+from .outputs import leading_name
+
+
+class Prose(SphinxTransform):
+    """Give them ids and classes, and keep solutions out of the table of contents."""
+
+    default_priority = 410
+
+    def apply(self) -> None:
+        for equation in list(self.document.findall(nodes.math_block)):
+            if tag := re.search(r"\\tag\{(.+?)\}", equation.astext()):
+                self._equation(equation, tag.group(1))
+        for quote in self.document.findall(nodes.block_quote):
+            if quote.children and (name := leading_name(quote[0])):
+                quote["classes"].append("proposition")
+                quote.insert(0, target := nodes.target())
+                register(self.env, anchor(name), target)
+        for section in list(self.document.findall(nodes.section)):
+            title = section[0].astext()
+            if title == "Solution":
+                section.replace_self(nodes.container("", *section[1:], classes=["solution"]))
+            elif title.startswith("Exercise") and (name := NAME.match(title)):
+                section["classes"].append("exercise")
+                register(self.env, anchor(name.group()), section)
+
+    def _equation(self, equation: nodes.math_block, number: str) -> None:
+        equation.parent.insert(equation.parent.index(equation), target := nodes.target())
+        register(self.env, anchor(f"({number})"), target)
+        # Left to itself, Sphinx wraps an equation in "split", where \tag is not allowed.
+        equation["nowrap"] = True
+        body = equation.astext().strip()
+        equation[:] = [nodes.Text(rf"\begin{{equation*}}{body}\end{{equation*}}")]
+
+
+class Fold(SphinxPostTransform):
+    """Fold the solutions, without any script."""
+
+    default_priority = 200
+    formats = ("html",)
+
+    def run(self) -> None:
+        for solution in self.document.findall(nodes.container):
+            if "solution" in solution["classes"]:
+                opening = "<details><summary>Solution</summary>"
+                solution.insert(0, nodes.raw("", opening, format="html"))
+                solution.append(nodes.raw("", "</details>", format="html"))

@@ -1,0 +1,80 @@
+"""The files that describe the project agree with one another."""
+
+import re
+import shutil
+import tomllib
+from pathlib import Path
+
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from pybtex.database import parse_file, parse_string
+
+import subst
+from subst.model.space import largest_cap
+from tests.command import run
+
+
+def read(path):
+    return Path(path).read_text(encoding="utf-8")
+
+
+PROJECT = tomllib.loads(read("pyproject.toml"))["project"]
+
+
+def test_conda_environment_installs_the_pins():
+    python, _, nested = yaml.safe_load(read("environment.yml"))["dependencies"]
+    assert python.replace("python=", ">=") == PROJECT["requires-python"]
+    constraint, project = nested["pip"]
+    lines = read(constraint.removeprefix("--constraint ")).splitlines()
+    pins = [Requirement(line) for line in lines if not line.lstrip().startswith("#")]
+    extras = re.fullmatch(r"--editable \.\[(.+)\]", project).group(1).split(",")
+    wanted = PROJECT["dependencies"] + sum(
+        (PROJECT["optional-dependencies"][e] for e in extras), []
+    )
+    for need in map(Requirement, wanted):
+        found = [pin for pin in pins if pin.name == canonicalize_name(need.name)]
+        versions = [str(pin.specifier).removeprefix("==") for pin in found]
+        assert versions and all(version in need.specifier for version in versions), need
+
+
+def test_citations_agree():
+    cff = yaml.safe_load(read("CITATION.cff"))
+    bibtex = re.search(r"```bibtex\n(.+?)```", read("book/cite.md"), re.S).group(1)
+    book = parse_string(bibtex, "bibtex").entries["subst"].fields
+    assert cff["version"] == PROJECT["version"] == book["note"].removeprefix("Version ")
+    assert cff["title"] == re.sub("[{}]", "", book["title"])
+    thesis = parse_file("book/references.bib").entries["cevahir2006"].fields
+    assert cff["references"][0]["title"] == thesis["title"]
+
+
+def test_chapter_2_cites_the_thesis_and_its_twenty_sources():
+    cited = set(re.findall(r"references\.md#(\w+)", read("notebooks/02_literature.py")))
+    assert len(cited) == 21
+    assert cited <= set(parse_file("book/references.bib").entries)
+
+
+def test_every_exported_name_is_in_the_reference():
+    listed = re.findall(r"^\.\. auto\w+:: ([\w.]+)", read("book/api.md"), re.M)
+    assert {name for name in listed if "." not in name} == set(subst.__all__)
+
+
+def test_the_readme_examples_run(tmp_path, monkeypatch):
+    readme = read("README.md")
+    shutil.copytree("examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.+?)```", readme, re.S).group(1), {})
+    assert [run(words).status for words in re.findall(r"^subst (.+)", readme, re.M)] == [0, 0]
+    assert {"policy.png", "results.xlsx"} <= {path.name for path in tmp_path.iterdir()}
+
+
+def test_the_readme_states_the_limits():
+    two, three, four = (largest_cap(tuple(map(subst.Axis, "abcd"[:n]))) for n in (2, 3, 4))
+    limits = f"about {round(two, -2):,} with two grades, {three} with three and {four} with four"
+    assert limits in " ".join(read("README.md").split())
+
+
+def test_the_code_map_names_every_module():
+    rows = dict(re.findall(r"^\| `(\w+)` \| .* \| (.*) \|$", read("book/code-map.md"), re.M))
+    listed = {(layer, name) for layer in rows for name in re.findall(r"`(\w+)`", rows[layer])}
+    assert listed == {(path.parent.name, path.stem) for path in Path("subst").glob("*/[!_]*.py")}

@@ -1,0 +1,113 @@
+"""Visit every page of the built site, at phone width, in a real browser.
+
+The site is _build/html, or the folder that the variable BOOK_HTML names.
+"""
+
+import os
+import re
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+import pytest
+import yaml
+from bs4 import BeautifulSoup
+
+SITE = Path(os.environ.get("BOOK_HTML", "_build/html")).resolve()
+TOC = yaml.safe_load(Path("_toc.yml").read_text(encoding="utf-8"))
+PAGES = [TOC["root"], *(page["file"] for part in TOC["parts"] for page in part["chapters"])]
+
+# The article's running text: what remains without code and typeset mathematics.
+PROSE = """() => {
+    const article = document.querySelector("article").cloneNode(true);
+    article.querySelectorAll("pre, code, script, style, mjx-container").forEach(e => e.remove());
+    return article.textContent;
+}"""
+# MathJax shows a command that it does not know in red, and anything worse as an error.
+BAD_MATHS = "mjx-merror, mjx-mtext[style*='red'], .math:not(:has(mjx-container))"
+
+
+@pytest.fixture(autouse=True)
+def built():
+    if not (SITE / "index.html").exists():
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop("the site has not been built: run make book")
+
+
+@pytest.fixture
+def tab(browser):
+    """A phone's browser tab. Its `faults` gather script errors and failed or outside requests."""
+    tab = browser.new_page(viewport={"width": 360, "height": 740}, offline=True)
+    tab.faults = []
+    tab.on("pageerror", lambda error: tab.faults.append(f"script error: {error}"))
+    tab.on("requestfailed", lambda request: tab.faults.append(f"request for {request.url}"))
+    yield tab
+    tab.close()
+
+
+@cache
+def parsed(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+@cache
+def anchors(path):
+    return {"", *re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8"))}
+
+
+def everywhere(selector):
+    return [found for page in PAGES for found in parsed(SITE / f"{page}.html").select(selector)]
+
+
+def is_dead(link):
+    address = urlsplit(link)
+    if address.scheme != "file":
+        return False
+    path = Path(url2pathname(address.path))
+    if not (path.is_file() and path.is_relative_to(SITE)):
+        return True
+    return path.suffix == ".html" and unquote(address.fragment) not in anchors(path)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_page(tab, page):
+    tab.goto((SITE / f"{page}.html").as_uri())
+    tab.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
+    tab.evaluate("window.MathJax?.startup?.promise")
+
+    def each(selector, value):
+        return tab.eval_on_selector_all(selector, f"found => found.map(e => {value})")
+
+    links = each("a[href]", "e.href")
+    faults = {
+        "loading": tab.faults,
+        "dead links": sorted(filter(is_dead, set(links))),
+        "unrendered maths": each(BAD_MATHS, "e.textContent"),
+        "raw LaTeX": re.findall(r".{0,20}(?:\\[a-zA-Z(\[]|\$|[_^]\{).{0,20}", tab.evaluate(PROSE)),
+        "no alt text": each("img:is(:not([alt]), [alt=''], [alt*='_images/'])", "e.src"),
+        "pixels too wide": tab.evaluate("document.documentElement.scrollWidth - innerWidth"),
+    }
+    report = "\n".join(f"{kind}: {found}" for kind, found in faults.items() if found)
+    assert not report, report
+    if page.startswith("notebooks/"):
+        assert (SITE / "_sources" / f"{page}.ipynb").as_uri() in links
+
+
+def test_search_finds_threshold(tab):
+    tab.goto((SITE / "search.html").as_uri() + "?q=threshold")
+    tab.wait_for_selector("#search-results a[href*='04_model']")
+
+
+def test_every_table_and_figure_of_the_thesis_has_its_caption():
+    last = {"Table 5": 10, "Table 6": 24, "Figure 4": 5, "Figure 5": 4, "Figure 6": 5}
+    wanted = {f"{chapter}.{n}." for chapter in last for n in range(1, last[chapter] + 1)}
+    labels = everywhere("table:has(td) caption .number, figure:has(img) figcaption .number")
+    assert wanted - {label.text for label in labels} == set()
+
+
+def test_fifteen_exercises_each_have_a_folded_and_executed_solution():
+    exercises = everywhere("section.exercise")
+    assert len(exercises) >= 15
+    for exercise in exercises:
+        assert exercise.select(".solution > details:not([open]) .cell_output"), exercise["id"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from subst.engine.mdp import Floats, Ints
 from subst.model import validation as valid
 from subst.model.events import Axis, Event, Option
-from subst.model.two_grades import STAY, TAKE_1, TAKE_2, Model
+from subst.model.two_grades import STAY, TAKE_1, TAKE_2, Model, allows_upward
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +57,7 @@ class BackorderModel(Model):
         """The events of (4.5), with options to wait and to pass a new unit to the other class."""
         (x1, x2), p, s1, s2 = x, self.p, self.s1, self.s2
         c1, c2, down, up = self._penalties()
-        upward = self.upward and self.scheme == "costs"
+        upward = allows_upward(self)
         may_down = (x2 > 0) & (self.interior | (x1 <= 0))
         may_up, may_pass = upward & (x1 > 0) & (x2 <= 0), upward & (x2 < 0)
         production = [

@@ -118,7 +118,7 @@ class Model(Plant):
     ) -> list[Event]:
         """The events, given the states in which each departure from an own-grade sale is open."""
         c1, c2, down, up = self._penalties()
-        upward = upward if self.upward and self.scheme == "costs" else False
+        upward = upward if allows_upward(self) else False
         production = [
             Option("idle", STAY),
             Option("produce", {(1, 0): self.p, (0, 1): 1 - self.p}),
@@ -157,6 +157,10 @@ class Model(Plant):
         balanced = math.sqrt(2 * stake)
         if drift > 0:
             return min(balanced, math.log1p(balanced * drift + stake * drift**2) / drift)
-        return min(
-            balanced - stake * drift, 24 / max(-drift, 1e-12)
-        )  # e^-24: all but never reached
+        unreached = 24 / max(-drift, 1e-12)  # stock is this high for e^-24 of the time
+        return min(balanced - stake * drift, unreached)
+
+
+def allows_upward(model: Model) -> bool:
+    """Whether class 1 may stand in for class 2. The plain scheme (4.1) has no such move."""
+    return model.upward and model.scheme == "costs"

@@ -13,9 +13,9 @@ from subst.model.grades import GradesModel, per_grade, per_pair
 from subst.model.space import largest_cap, too_large
 from subst.policies.evaluation import profit_rate
 from subst.policies.policy import Wishes
+from subst.policies.rules import ON_THE_LINE
 from subst.policies.search import Numbers, climb
 
-ON_THE_PLANE = 1e-9  # a state this close to the production plane is on it, whatever the rounding
 WORTH = 2e-5  # the search ignores gains below this share of the revenue on offer
 
 
@@ -64,7 +64,7 @@ class GradesRule:
         """Where to produce, and where to substitute."""
         if len(x) != len(self.Q):
             raise valid.refuse("Q", self.Q, f"must have {len(x)} entries, one for each grade")
-        produce = min(self.Q) > 0 and (np.transpose(x) / self.Q).sum(axis=1) < 1 - ON_THE_PLANE
+        produce = min(self.Q) > 0 and (np.transpose(x) / self.Q).sum(axis=1) < 1 - ON_THE_LINE
         wishes: dict[tuple[str, str], Mask | bool] = {("production", "produce"): produce}
         for i, row in enumerate(self.T):
             out, diagonal = x[i] == 0, row[i]

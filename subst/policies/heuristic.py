@@ -10,11 +10,11 @@ from subst.model import validation as valid
 from subst.model.boundary import Boundary
 from subst.model.events import option_names
 from subst.model.space import Space
-from subst.model.two_grades import Model
+from subst.model.two_grades import Model, allows_upward
 from subst.policies.evaluation import profit_rate
 from subst.policies.growth import NEGLIGIBLE, first_cap, solutions, time_at_cap
 from subst.policies.line import switching_line
-from subst.policies.policy import restrict
+from subst.policies.policy import Wishes, restrict
 from subst.policies.rules import RuleResult, ThresholdRule
 
 FURTHEST_T = 10_000  # no plant within the limit on states holds this much
@@ -39,7 +39,7 @@ def heuristic(model: Model) -> RuleResult:
     if type(model) is not Model:
         cause = "the thesis's method is defined for Model alone; evaluate a ThresholdRule instead"
         raise valid.refuse("model", type(model).__name__, cause)
-    upward = model.upward and model.scheme == "costs"
+    upward = allows_upward(model)
     T1 = boundary_threshold(model, 1) if upward else None
     T2 = boundary_threshold(model, 2)
     line = switching_line(model, T2) if model.interior and T2 is not None else None
@@ -75,11 +75,7 @@ def production_threshold(model: Model, rule: ThresholdRule, interior: bool = Fal
     """
 
     def process(space: Space) -> MDP:
-        mdp = restrict(space, rule.substitutions(*space.x))
-        if interior:
-            inside = (space.x > 0).all(axis=0)
-            mdp.allowed[inside] = space.mdp.allowed[inside]
-        return mdp
+        return (free_interior if interior else restrict)(space, rule.substitutions(*space.x))
 
     previous = None
     for space, solution in solutions(model, first_cap(model), process):
@@ -93,6 +89,14 @@ def production_threshold(model: Model, rule: ThresholdRule, interior: bool = Fal
             break
         previous = Q
     return Q
+
+
+def free_interior(space: Space, wishes: Wishes) -> MDP:
+    """Like `restrict`, but substitution stays open wherever both grades are in stock."""
+    production = {name: where for name, where in wishes.items() if name[0] == "production"}
+    mdp, inside = restrict(space, wishes), (space.x > 0).all(axis=0)
+    mdp.allowed[inside] = restrict(space, production).allowed[inside]
+    return mdp
 
 
 def takes(space: Space, solution: Solution, event: str, option: str) -> Mask:

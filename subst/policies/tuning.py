@@ -7,7 +7,7 @@ from functools import cache, partial
 import numpy as np
 
 from subst.model.space import largest_cap
-from subst.model.two_grades import Model
+from subst.model.two_grades import Model, allows_upward
 from subst.policies.evaluation import evaluate, profit_rate
 from subst.policies.fluid import fluid_line
 from subst.policies.heuristic import heuristic
@@ -115,8 +115,7 @@ def _read_off(model: Model, best: Optimum) -> tuple[_Family, list[Numbers]]:
         slope, intercept = fluid_line(model, T2) or (1, T2)
         line = round(min(slope, most) / SLOPE_STEP), round(intercept / INTERCEPT_STEP)
         starts += [(*start, *line) for start in starts]
-    upward = model.upward and model.scheme == "costs"
-    return _Family(tuple(stop.round(6).tolist()), most, upward), starts
+    return _Family(tuple(stop.round(6).tolist()), most, allows_upward(model)), starts
 
 
 def _neighbours(numbers: Numbers, stride: int) -> list[Numbers]:

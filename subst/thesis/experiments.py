@@ -4,17 +4,12 @@ from dataclasses import replace
 from functools import cache
 from typing import Literal, NamedTuple
 
-import numpy as np
-
-from subst.engine.mdp import MDP
-from subst.model.space import Space
 from subst.model.two_grades import Model
 from subst.policies.evaluation import profit_rate
 from subst.policies.growth import solutions
-from subst.policies.heuristic import boundary_threshold, production_threshold
+from subst.policies.heuristic import boundary_threshold, free_interior, production_threshold
 from subst.policies.line import switching_line
 from subst.policies.optimum import optimal
-from subst.policies.policy import restrict
 from subst.policies.rules import ThresholdRule
 from subst.thesis.conventions import ALPHA, per_event, pooled_threshold
 from subst.thesis.printed import examples
@@ -120,13 +115,7 @@ def _optimum(model: Model) -> float:
 def _earnings(model: Model, rule: ThresholdRule, best_interior: bool) -> float:
     if not best_interior:
         return profit_rate(model, rule)
-
-    def process(space: Space) -> MDP:
-        wishes, production = rule.wishes(*space.x), ("production", "produce")
-        fixed, free = restrict(space, wishes), restrict(space, {production: wishes[production]})
-        inside = space.x.min(axis=0) > 0
-        return fixed._replace(allowed=np.where(inside[:, None], free.allowed, fixed.allowed))
-
     assert rule.Q is not None
-    space, solution = next(solutions(model, rule.Q, process))
+    solved = solutions(model, rule.Q, lambda space: free_interior(space, rule.wishes(*space.x)))
+    space, solution = next(solved)
     return float(solution.values.gain[space.origin])

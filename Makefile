@@ -3,6 +3,7 @@ BIN := .venv/bin
 NOTEBOOKS ?= $(patsubst %.py,%.ipynb,$(wildcard notebooks/*.py))
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 BUILD := $(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
+PYTEST := $(BIN)/pytest --numprocesses 2
 
 # Notebooks must find this environment's kernel first.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
@@ -13,13 +14,11 @@ book: .venv/.book  ## execute the notebooks and build _build/html
 	$(BUILD)
 
 test-package: .venv/.test  ## the tests that need no built book
-	$(BIN)/pytest --quiet --ignore tests/book
+	$(PYTEST) --ignore tests/book
 
-test: .venv/.book  ## build the book and run the package's tests, then check the site and nbval
-	$(MAKE) .venv/.test
-	$(MAKE) --jobs 2 book test-package
-	$(BIN)/pytest --numprocesses 2 tests/book
-	$(BIN)/pytest --numprocesses 2 --dist loadscope --nbval --nbval-current-env $(NOTEBOOKS)
+test: book .venv/.test  ## build the book, test the package and the site, then run nbval
+	$(PYTEST)
+	$(PYTEST) --dist loadscope --nbval --nbval-current-env $(NOTEBOOKS)
 
 lint: .venv/.test  ## ruff on all code, mypy on the package
 	$(BIN)/ruff check .

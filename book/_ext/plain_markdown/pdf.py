@@ -8,6 +8,7 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 
 FONTS = {"small": 112, "footnotesize": 126, "scriptsize": 144}  # characters to a line
 GUTTER = 2  # characters between columns
+HEADING = 4  # lines that a heading takes
 
 
 class Paper(SphinxPostTransform):
@@ -77,11 +78,22 @@ def _fit(table: nodes.table) -> None:
         wrapped = rf">{{{ragged}\arraybackslash}}p{{{width / FONTS[font]:.3f}\linewidth}}"
         spec += wrapped if width < want else "lr"[flush]
     table["classes"].append("longtable")  # which breaks only if it is more than 25 rows long
-    room = rf"\Needspace{{{min(len(rows), 25) + 8}\baselineskip}}"
-    opening = _latex(rf"\begingroup\{font}\setlength{{\tabcolsep}}{{4pt}}{room}")
+    _reserve(table, min(len(rows), 25) + 8)
+    opening = _latex(rf"\begingroup\{font}\setlength{{\tabcolsep}}{{4pt}}")
     place = table.parent.index(table)
     table.parent.insert(place + 1, _latex(r"\endgroup"))
     table.parent.insert(place, [opening, addnodes.tabular_col_spec(spec=spec)])
+
+
+def _reserve(block: nodes.Element, lines: int) -> None:
+    """Start a new page unless the block fits on this one, and take along a heading just above."""
+    above = block.previous_sibling()
+    if isinstance(above, nodes.title):
+        block, lines = block.parent, lines + HEADING
+    elif above and any(bold.astext() == above.astext() for bold in above.findall(nodes.strong)):
+        block, lines = above, lines + HEADING
+    room = _latex(rf"{{\small\Needspace{{{lines}\baselineskip}}}}")
+    block.parent.insert(block.parent.index(block), room)
 
 
 def _length(cell: nodes.entry, unbroken: bool = False) -> int:

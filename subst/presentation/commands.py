@@ -14,7 +14,7 @@ from subst.engine import jit
 from subst.model import validation as valid
 from subst.model.backorders import BackorderModel
 from subst.model.batches import BatchModel
-from subst.model.two_grades import Model
+from subst.model.two_grades import Model, allows_upward
 from subst.model.two_way import TwoWayModel
 from subst.policies.optimum import Optimum
 from subst.policies.report import figure
@@ -70,7 +70,7 @@ def plant(arguments: Namespace) -> Model:
     values: dict[str, Any] = {name: spelling.value(name, given[name]) for name in names}
     model = kind(**values)
     idle = ["lost_sales", "alpha"] if model.scheme == "plain" else []
-    idle += ["upward_interior"] if model.scheme == "plain" or not model.upward else []
+    idle += [] if allows_upward(model) else ["upward_interior"]
     for name in filter(values.get, idle):
         cause = "--scheme plain" if model.scheme == "plain" else "--no-upward"
         warnings.warn(f"{_flag(name)} has no effect with {cause}", stacklevel=2)

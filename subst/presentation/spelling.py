@@ -43,7 +43,7 @@ def decimal_marks(cells: Iterable[object], default: Marks) -> Marks:
     """Which mark is the decimal one, as shown by the cells that can be read only one way."""
     seen = set()
     for text in (_bare(cell) for cell in cells if isinstance(cell, str)):
-        fits = [mark for mark, notation in NOTATIONS.items() if notation.fullmatch(text)]
+        fits = _possible_marks(text)
         if len(fits) == 1:
             seen.add(fits[0])
     if not seen:
@@ -77,13 +77,18 @@ def _bare(cell: str) -> str:
     return tidy(cell).strip("% ")
 
 
+def _possible_marks(text: str) -> list[str]:
+    """The decimal marks under which `text` reads as a number."""
+    return [mark for mark, notation in NOTATIONS.items() if notation.fullmatch(text)]
+
+
 def _number(name: str, cell: str, marks: Marks) -> float:
     text, percent = _bare(cell), "%" in tidy(cell)
     if percent and name not in SHARES:
         raise valid.refuse(name, cell, f"only {', '.join(SHARES)} can be percentages")
     if text.lstrip("+-") in ("nan", "inf", "infinity", "∞"):
         raise valid.refuse(name, cell, "must be finite")
-    fits = [mark for mark, notation in NOTATIONS.items() if notation.fullmatch(text)]
+    fits = _possible_marks(text)
     if not fits:
         raise valid.refuse(name, cell, "must be a number")
     if ambiguous := AMBIGUOUS.fullmatch(text):

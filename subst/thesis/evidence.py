@@ -11,6 +11,7 @@ from subst.thesis.conventions import STATED_ALPHA, base_stock, close
 from subst.thesis.diagnostics import at_printed, never_idle_T2, our_Q, profits_at_printed
 from subst.thesis.experiments import Outcome, run
 from subst.thesis.printed import printed
+from subst.thesis.results import experiments_of
 
 
 class Trial(NamedTuple):
@@ -39,7 +40,7 @@ def evidence() -> list[Trial]:
     rows = []
     for table, row, column in profits_at_printed():
         if column == "profit":
-            experiment = "5.7" if table == "5.8" else table
+            (experiment,) = experiments_of(table)
             ours, theirs = (source(experiment)[int(row)] for source in (run, at_printed))
             rows.append(_Row(ours, theirs, float(printed(table)[row][column])))
     upward = [row for row in rows if row.ours.case.upward]

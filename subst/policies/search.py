@@ -16,14 +16,13 @@ def climb(
 
     `neighbours` must list the same moves in the same order from any point.
     """
-    start = None
+    start, near = None, neighbours(best)
     while best != start:
         start = best
-        for move in range(len(neighbours(best))):
-            while profit(best) < enough and profit(trial := neighbours(best)[move]) > (
-                profit(best) + worth
-            ):
-                best = trial
+        for move in range(len(near)):
+            while (held := profit(best)) < enough and profit(near[move]) > held + worth:
+                best = near[move]
+                near = neighbours(best)
     return best
 
 

@@ -24,9 +24,9 @@ SMALL_CAP, LARGE_CAP = 45, 1000
 @cache
 def at_printed(table: str) -> dict[int, Outcome]:
     """An experiment with the printed thresholds in place of ours, where there are any."""
-    outcomes = dict(run(table))
+    outcomes, layout = dict(run(table)), printed(table)
     for row, (case, model, _) in outcomes.items():
-        cells = printed(table)[str(row)]
+        cells = layout[str(row)]
         if is_number(cells["Q"]):
             T1 = int(cells["T1"]) if case.upward else None
             T2 = int(cells["T2" if case.upward else "S"])
@@ -40,9 +40,9 @@ def amended(table: str) -> dict[int, Outcome]:
 
     A neighbour has a Q one away, and may count the states on the line as above it.
     """
-    outcomes = dict(at_printed(table))
+    outcomes, layout = dict(at_printed(table)), printed("5.8" if table == "5.7" else table)
     for row, outcome in outcomes.items():
-        rule, text = outcome.rule, printed("5.8" if table == "5.7" else table)[str(row)]["profit"]
+        rule, text = outcome.rule, layout[str(row)]["profit"]
         if rule.Q is None or not is_number(text) or close(outcome.profit, float(text)):
             continue
         rules = [replace(rule, Q=rule.Q + step) for step in (1, -1)]
@@ -73,11 +73,12 @@ def profits_at_printed() -> dict[tuple[str, str, str], bool]:
 
 def Qs_at_printed() -> dict[tuple[str, str], bool]:
     """For each Q that the thesis took from the MDP, whether it agrees at the printed T1 and T2."""
+    layouts = {table: printed(table) for table, (_, case) in EXPERIMENTS.items() if not case.pooled}
     return {
         (table, str(row)): our_Q(outcome) == outcome.rule.Q
-        for table, (_, case) in EXPERIMENTS.items()
+        for table, layout in layouts.items()
         for row, outcome in at_printed(table).items()
-        if not case.pooled and is_number(printed(table)[str(row)]["Q"])
+        if is_number(layout[str(row)]["Q"])
     }
 
 

@@ -71,6 +71,17 @@ def test_the_largest_printed_gap_comes_from_T2():
     assert results("5.8")["10"]["gap_percent"] == approx(1.27, abs=0.005)
 
 
+@pytest.mark.parametrize(("table", "percent"), [("5.2", 5), ("5.8", 2)])
+def test_the_bounds_that_chapter_5_puts_on_its_gaps(table, percent):
+    rows = [cells for row, cells in results(table).items() if row != "average"]
+    assert percent - 1 < max(cells["gap_percent"] for cells in rows) < percent
+
+
+def test_example_1_gains_with_no_line_at_all():
+    assert run("5.5")[1].rule.slope is None
+    assert round(results("5.6")["1"]["difference_percent"], 1) == 0.9
+
+
 def test_example_21():
     outcome = run("5.7")[21]
     assert (outcome.rule.T1, outcome.rule.T2, outcome.rule.Q) == (1, 225, 215)

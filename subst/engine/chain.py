@@ -32,7 +32,7 @@ class Values(NamedTuple):
     bias: Floats  # total reward in excess of the gain, starting here
     weight: Floats  # stationary probability within a closed class; 0 elsewhere
     label: Ints  # the communicating class
-    visited: Mask  # reachable from the starting state
+    visited: Mask  # reachable from the starting state; False even there if the work was given up
 
 
 @kernel
@@ -94,7 +94,7 @@ def update(
 
     for c in range(len(cuts) - 1):
         s = nodes[cuts[c]]
-        if size[c] > 1:
+        if size[c] > 1 and visited[origin]:  # a `break` on giving up would slow this loop
             members = nodes[cuts[c] : cuts[c + 1]]
             factors = _solve_class(graph, income, members, local, hint, values, factors)
         elif start[s] == start[s + 1]:
@@ -123,7 +123,7 @@ def _solve_class(
 ) -> Factors:
     """Fill in `values` for one class, given those of the classes that it leads to."""
     start, other, rate = graph
-    gain, bias, weight, label, _ = values
+    gain, bias, weight, label, visited = values
     m = len(members)
     leak, rise, x = np.zeros(m), np.zeros(m), np.zeros(m)
     closed, base, likeliest = True, 0.0, 0.0
@@ -146,6 +146,9 @@ def _solve_class(
     # Errors in the bias grow with the time it takes to reach the anchor, so it must be common.
     while True:
         factors = factorise(inner, leak, anchor, old if closed else no_factors())
+        if len(factors.order) == 0:
+            visited[:] = False
+            return factors
         fronts = factors.fronts
         if not closed:
             forward(fronts, rise, np.zeros(m))

@@ -11,11 +11,14 @@ import numpy as np
 from numpy import uint64 as unsigned  # numba vectorises a loop once indices cannot be negative
 
 from subst.engine.graph import Graph, changed, dissect
+from subst.engine.interrupts import interrupted
 from subst.engine.jit import kernel
 from subst.engine.mdp import Floats, Index, Ints, Mask
 
 REUSABLE = 10_000  # a larger class does not keep its remainders, which outweigh its factors
 TINY = 1e-200  # the least pivot: rarer escapes than this are beyond floating point
+WIDEST_CUT = 5000  # states eliminated together; more would take gigabytes, and minutes each time
+PAUSE = 2e8  # multiplications between asking whether to stop
 
 
 class Front(NamedTuple):
@@ -50,7 +53,8 @@ def factorise(graph: Graph, leak: Floats, last: int, old: Factors) -> Factors:
 
     `graph` lists each transition at both ends, with the sign of its rate reversed at the head.
     `old` must have had the same `leak`, and no more than `REUSABLE` states. Its fronts are kept
-    where the rates have not changed.
+    where the rates have not changed. If it is interrupted, or a cut is too wide, the result has
+    an empty `order`.
     """
     n = len(leak)
     reuse = len(old.order) == n and old.order[-1] == last
@@ -58,9 +62,12 @@ def factorise(graph: Graph, leak: Floats, last: int, old: Factors) -> Factors:
     work = np.full((5, n), -1, np.int32)
     rank, owner, seen, child, sibling = work[0], work[1], work[2], work[3], work[4]
     nodes, slot, stale = np.empty(n, Index), np.empty(n, Index), np.full(n, not reuse)
-    count = -1
+    count, low = -1, 0
     for i in range(n):
-        count += begins[i]
+        if begins[i]:
+            count, low = count + 1, i
+        if i - low >= WIDEST_CUT:
+            return no_factors()
         rank[order[i]], owner[order[i]] = i, count
     if reuse:
         differs = changed(graph, old.graph)
@@ -71,7 +78,7 @@ def factorise(graph: Graph, leak: Floats, last: int, old: Factors) -> Factors:
     fronts: list[Front] = []
     remainders: list[Floats] = []
     released = np.empty((0, 0))
-    high = 0
+    high, effort = 0, 0.0
     for f in range(count + 1):
         low, high = high, high + 1
         while not begins[high]:
@@ -110,7 +117,9 @@ def factorise(graph: Graph, leak: Floats, last: int, old: Factors) -> Factors:
                 if n > REUSABLE:
                     remainders[c] = released
                 c = sibling[c]
-            _eliminate(dense, pivots)
+            effort = _eliminate(dense, pivots, effort)
+            if effort < 0:
+                return no_factors()
             front = _front(nodes[:size].copy(), dense, pivots)
             if reuse:  # whoever took the old remainder must do without it
                 for node in old.fronts[f].nodes:
@@ -147,11 +156,19 @@ def _add_remainder(dense: Floats, slot: Ints, remainder: Floats, nodes: Ints, pi
 
 
 @kernel
-def _eliminate(a: Floats, pivots: int) -> None:
-    """Eliminate the first states of a dense block, four at a time to spare memory traffic."""
+def _eliminate(a: Floats, pivots: int, effort: float) -> float:
+    """Eliminate the first states of a dense block, four at a time to spare memory traffic.
+
+    Returns the `effort` spent since last asking whether to stop, or -1 if told to.
+    """
     size = len(a)
     end = unsigned(size + 1)
     for block in range(0, pivots, 4):
+        effort += 4.0 * (size - block) ** 2
+        if effort > PAUSE:
+            if interrupted():
+                return -1.0
+            effort = 0.0
         whole = block + 4 <= pivots
         for k in range(unsigned(block), unsigned(min(block + 4, pivots))):
             out, after = 0.0, k + unsigned(1)
@@ -164,7 +181,7 @@ def _eliminate(a: Floats, pivots: int) -> None:
                     for j in range(after, end):
                         a[i, j] += m * a[k, j]
         if not whole:
-            return
+            break
         k0, k1, k2, k3 = (
             unsigned(block),
             unsigned(block + 1),
@@ -182,6 +199,7 @@ def _eliminate(a: Floats, pivots: int) -> None:
                     a[r, j] = (
                         a[r, j] + m0 * a[k0, j] + m1 * a[k1, j] + m2 * a[k2, j] + m3 * a[k3, j]
                     )
+    return effort
 
 
 @kernel

@@ -11,8 +11,19 @@ import numpy as np
 
 from subst.engine.chain import Values, evaluate, update
 from subst.engine.elimination import no_factors
+from subst.engine.interrupts import interrupted
 from subst.engine.jit import kernel
-from subst.engine.mdp import MDP, Floats, Ints, extend, first_allowed, improve, relax, truncate
+from subst.engine.mdp import (
+    LARGE,
+    MDP,
+    Floats,
+    Ints,
+    extend,
+    first_allowed,
+    improve,
+    relax,
+    truncate,
+)
 
 TIE = 1e-13  # options this close, relative to the bias, are equally good
 PATIENCE = 40  # rounds after which a change is more likely rounding noise than progress
@@ -71,7 +82,9 @@ def _iterate(mdp: MDP, origin: int, choice: Ints, hint: Floats, most: int) -> So
         values, factors = update(mdp, choice, origin, hint, everywhere, factors)
         changes, greedy, residual = improve(mdp, values.gain, values.bias, choice, tolerance)
         rounds += 1
-        if changes == 0 or rounds == most:
+        if changes == 0 or rounds == most or not values.visited[origin]:
+            break
+        if (mdp.target.size > LARGE or rounds % 8 == 0) and interrupted():
             break
         hint = values.weight
         if rounds <= GUESSES and values.gain[origin] == values.gain[-1]:
@@ -104,13 +117,14 @@ def value_iteration(mdp: MDP, origin: int, warm: Solution | None = None) -> Solu
     """
     n = len(mdp.running)
     clock = 1.05 * mdp.rate.sum(axis=1).max() or 1.0  # spare ticks keep the chain aperiodic
-    noise = TIE * (np.abs(mdp.running).max() + clock * np.abs(mdp.reward).max())
+    most_running, money = np.abs(mdp.running).max(), np.append(np.abs(mdp.reward), 0.0)
     choice, gain, bias = first_allowed(mdp), np.zeros(n), np.zeros(n)
     if warm is not None:
         bias[: len(warm.values.bias)] = warm.values.bias
     for sweep in range(1, int(UPDATES / max(n, 2000))):
         _, greedy, residual = improve(mdp, gain, bias, choice, TIE)
         lower, upper = float(residual.min()), float(residual.max())
+        noise = TIE * (most_running + clock * money[greedy].max())  # NOTHING picks the last, 0
         if upper - lower <= SPAN * abs(upper) + noise:
             values = evaluate(mdp, greedy, origin, np.zeros(0), True)
             exact = float(values.gain[origin])

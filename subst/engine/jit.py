@@ -2,7 +2,9 @@
 
 import hashlib
 import os
+import pickle
 import tempfile
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -10,6 +12,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import caching, serialize
+from numba.core.registry import CPUDispatcher
+
+from subst.engine.interrupts import Shield
 
 Function = TypeVar("Function", bound=Callable)
 CONFIG: Any = numba.config  # its settings appear only at run time
@@ -18,14 +24,57 @@ ENGINE = Path(__file__).parent
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use. Kernels release the GIL, so threads can share the work."""
-    folder = cache_folder()
-    previous = CONFIG.CACHE_DIR
-    CONFIG.CACHE_DIR = str(folder or "")  # read once, as the decorator runs
-    try:
-        jit = numba.njit(cache=bool(folder), nogil=True, error_model="numpy", fastmath={"contract"})
-        return cast(Function, jit(function))
-    finally:
-        CONFIG.CACHE_DIR = previous
+    if CONFIG.DISABLE_JIT:
+        return function
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", fastmath={"contract"})(function)
+    compiled.__class__ = _Kernel
+    if folder := cache_folder():
+        previous, CONFIG.CACHE_DIR = CONFIG.CACHE_DIR, str(folder)  # read once, by the next line
+        try:
+            compiled._cache = _Cache(function)
+        finally:
+            CONFIG.CACHE_DIR = previous
+    return cast(Function, compiled)
+
+
+class _Kernel(CPUDispatcher):
+    """A compiled function that Ctrl-C can stop. Calls from other kernels do not pass here."""
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        with Shield():
+            return super().__call__(*arguments, **named)
+
+
+class _Checksummed(caching.CompileResultCacheImpl):
+    """Machine code with a checksum, since damaged code may load and then crash."""
+
+    def reduce(self, compiled: Any) -> tuple[int, bytes]:
+        code = serialize.dumps(super().reduce(compiled))
+        return zlib.crc32(code), code
+
+    def rebuild(self, context: Any, stored: tuple[int, bytes]) -> Any:
+        checksum, code = stored
+        if checksum != zlib.crc32(code):
+            raise ValueError("the machine code is damaged")
+        return super().rebuild(context, pickle.loads(code))
+
+
+class _Cache(caching.FunctionCache):
+    """A cache that is only ever a help: what cannot be read is compiled and stored again."""
+
+    _impl_class = _Checksummed
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # a damaged pickle can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):  # a full disk, or damage that could not be cleared
+            super().save_overload(signature, compiled)
 
 
 def is_compiled() -> bool:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from subst.engine.interrupts import interrupted
 from subst.engine.jit import kernel
 
 Floats = NDArray[np.float64]
@@ -23,6 +24,7 @@ Mask = NDArray[np.bool_]
 Index = np.uint32  # numba need not check these for counting from the end
 
 NOTHING = -1  # the choice of an event that has no allowed option: it passes without effect
+LARGE = 500_000  # with this many branches in all, ask after each sweep whether to stop
 
 
 class MDP(NamedTuple):
@@ -97,7 +99,8 @@ def improve(
 
     Options are ranked by the gain they lead to, which varies only if some states cannot reach
     others, and then by the bracket of the optimality equation. The current option stays unless
-    it is beaten by more than `tolerance`, relative to the size of the numbers compared.
+    it is beaten by more than `tolerance`, relative to the numbers compared. So an option that is
+    not taken cannot, by its size, blunt the comparison of others.
 
     Returns the number of changes; the greedy policy that breaks ties towards the first option,
     and so does not depend on the path taken; and the right-hand side of the equation by state.
@@ -105,12 +108,13 @@ def improve(
     running, rate, first_option, reward, first_branch, probability, target, allowed = mdp
     greedy = np.empty_like(choice)
     residual = np.empty_like(bias)
-    money = 0.0
-    for k in range(len(reward)):
-        money = max(money, abs(reward[k]))
-    gain_varies = False
+    gain_varies, money = False, 0.0  # a small sum, so that ties are seen where the bias is 0
     for s in range(len(gain)):
         gain_varies |= gain[s] != gain[0]
+        money = max(money, abs(bias[s]))
+    for k in range(len(reward)):
+        if reward[k] != 0:
+            money = min(money, abs(reward[k]))
 
     changes = 0
     for s in range(len(bias)):
@@ -135,11 +139,12 @@ def improve(
                     best, best_value, best_rise, top = option, value, rise, value
                 elif rise >= best_rise - gain_slack:
                     top = max(top, value)
-                    if value > best_value + slack:
+                    if value > best_value + slack + tolerance * abs(value):
                         best, best_value = option, value
             greedy[s, e] = best
             total += rate[s, e] * top
-            beaten = best_rise > held_rise + gain_slack or best_value > held_value + slack
+            margin = slack + tolerance * abs(best_value)
+            beaten = best_rise > held_rise + gain_slack or best_value > held_value + margin
             if beaten and best != choice[s, e]:
                 choice[s, e] = best
                 changes += 1
@@ -181,5 +186,5 @@ def relax(mdp: MDP, gain: float, bias: Floats, choice: Ints, sweeps: int, tolera
                     out += rate[s, e] * moves
             if out > 0:
                 bias[s] += excess / out
-        if quiet > 1 + sweeps // 8:
+        if quiet > 1 + sweeps // 8 or (target.size > LARGE and interrupted()):
             return

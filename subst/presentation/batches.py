@@ -3,14 +3,17 @@
 import itertools
 import math
 import os
+import tempfile
 import warnings
 from collections import deque
 from collections.abc import Generator, Iterable, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing, suppress
 from dataclasses import fields, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from subst.engine.interrupts import cancellable
 from subst.engine.iteration import ConvergenceError
 from subst.model import validation as valid
 from subst.model.space import TooLargeError
@@ -32,6 +35,7 @@ REMARKS = ["gap_basis", "warning", "error"]
 MOST_WORKERS = 8  # each may hold a model of a gigabyte or more
 AHEAD = 256  # plants in flight: enough to keep workers busy behind a slow one
 PATIENCE = 2.0  # seconds before a progress bar appears
+HALT = 30.0  # seconds to wait for workers to stop; one on another machine cannot be told to
 
 
 def batch(
@@ -161,26 +165,44 @@ def solve_all(
     plants = iter(plants)
     queue: deque[tuple[Scenario, Future[Result]]] = deque()
     bar = tqdm(range(total), unit="plant", delay=PATIENCE, leave=False, disable=not progress)
+    stop = _stop_file()
     try:
         for _ in bar:
             for plant in itertools.islice(plants, AHEAD - len(queue)):
-                queue.append((plant, executor.submit(_solve, plant.model, tuned)))
-            plant, future = queue.popleft()
+                queue.append((plant, executor.submit(_solve, plant.model, tuned, stop)))
+            plant, future = queue[0]  # it stays in the queue while it may need stopping
             result: Result = dict.fromkeys(result_columns(tuned)) | future.result()
+            queue.popleft()
             result["warning"] = "; ".join([*plant.warnings, *result.pop("notes", ())])
             result["error"] = result["error"] or "; ".join(map(str, plant.errors))
             yield plant, result
     finally:
         bar.close()
-        for _, future in queue:
-            future.cancel()
+        _halt([future for _, future in queue], stop)
 
 
-def _solve(model: Model | None, tuned: bool) -> Result:
+def _stop_file() -> str:
+    """A file that, by existing, tells workers to stop. It reaches threads and processes alike."""
+    with suppress(OSError):
+        return os.path.join(tempfile.gettempdir(), f"subst-stop-{os.urandom(8).hex()}")
+    return ""
+
+
+def _halt(futures: list[Future[Result]], stop: str) -> None:
+    """Cancel the work that has not begun, and see that the rest has ended."""
+    if running := [future for future in futures if not future.cancel()]:
+        with suppress(OSError):
+            open(stop, "x").close()
+            wait(running, timeout=HALT)
+            os.remove(stop)
+
+
+def _solve(model: Model | None, tuned: bool, stop: str) -> Result:
     if model is None:
         return {}
     try:
-        found = compare(model, tuned)
+        with cancellable(partial(os.access, stop, os.F_OK)):
+            found = compare(model, tuned)
     except (TooLargeError, ConvergenceError) as error:
         return {"error": str(error)}
     result: Result = {"optimal_profit_rate": found.best.profit_rate, "gap_basis": found.basis}

@@ -4,19 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from subst.engine.interrupts import interrupted
 from subst.engine.jit import kernel
 from subst.engine.mdp import Floats, Ints
 from subst.model import validation as valid
 from subst.model.events import Plant
-from subst.model.space import too_large
-from subst.policies.evaluation import check_policy
-from subst.policies.policy import Policy, decisions
+from subst.model.inspection import read
+from subst.model.space import UNBOUNDED, TooLargeError
+from subst.policies.admission import admit
+from subst.policies.policy import Policy, choices
 from subst.policies.report import Report, figure
 
 BATCHES = 30  # one more is run first, and discarded as warm-up
 STUDENT_T = 2.0452296  # the 97.5% point of Student's t with BATCHES - 1 degrees of freedom
 MOST_CELLS = 3_000_000
 MOST_EVENTS = 10**10
+PAUSE = 2**18  # events between asking whether to stop
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,17 +60,22 @@ def simulate(model: Plant, policy: Policy, *, seed: int = 0, events: int = 2_000
     >>> run.lower < best.profit_rate < run.upper
     True
     """
-    check_policy(policy)
+    admit(model, policy)
     seed, events = valid.count("seed", seed), valid.count("events", events, 100 * BATCHES)
     if events > MOST_EVENTS:
         raise valid.refuse("events", events, f"must be at most {MOST_EVENTS:,}")
-    reach = 8
-    while True:  # tabulate the policy on a box; if stock walks out of it, replay in a larger one
+    ends = [(axis.low, UNBOUNDED if axis.high is None else axis.high) for axis in model.axes]
+    reach = np.full(len(ends), 8 if len(ends) < 5 else 1)
+    while (
+        True
+    ):  # tabulate the policy on a box; if the state walks out of it, replay in a larger one
+        low, high = np.clip(np.array(ends, int).T, -reach, reach)
+        table = _tabulate(model, policy, low, high)
         random = np.random.default_rng(seed)
-        money, time = _run(*_tabulate(model, policy, reach), events // BATCHES, random)
-        if len(time):
+        money, time, left_by = _run(low, high, *table, events // BATCHES, random)
+        if left_by < 0:
             break
-        reach += reach // 2
+        reach[left_by] += reach[left_by] // 2 + 1
     estimate = float(money.sum() / time.sum())
     error = float(np.std(money - estimate * time, ddof=1) / time.mean() / BATCHES**0.5)
     margin = STUDENT_T * error
@@ -75,37 +83,27 @@ def simulate(model: Plant, policy: Policy, *, seed: int = 0, events: int = 2_000
 
 
 def _tabulate(
-    plant: Plant, policy: Policy, reach: int
-) -> tuple[Ints, Ints, Floats, Floats, Ints, Floats, Floats, Ints]:
-    low = np.array([axis.low for axis in plant.axes])
-    high = np.array([reach if axis.high is None else axis.high for axis in plant.axes])
+    plant: Plant, policy: Policy, low: Ints, high: Ints
+) -> tuple[Floats, Floats, Ints, Floats, Floats, Ints]:
     shape = high - low + 1
     if shape.prod(dtype=float) > MOST_CELLS:
-        raise too_large(plant.axes, f"a stock of more than {2 * reach // 3:,} in one grade")
-    x = np.indices(tuple(shape)).reshape(len(shape), -1) + low[:, None]
-    events, taken = plant.events(*x), decisions(plant, policy, x)
-    options = [option for event in events for option in event.options]
-
-    chosen, first = np.empty((x.shape[1], len(events)), np.int64), 0
-    for e, event in enumerate(events):
-        # An option that neither moves nor pays needs no clock, however fast its event.
-        number = {
-            option.name: k
-            for k, option in enumerate(event.options, first)
-            if option.reward or any(map(any, option.steps))
-        }
-        chosen[:, e] = [number.get(name or "", -1) for name in taken[event.name]]
-        first += len(event.options)
+        raise TooLargeError(
+            f"under this policy the state ranges over more than {MOST_CELLS:,} values, which is"
+            " beyond the limit; make it stop producing sooner"
+        )
+    reading = read(plant, np.indices(tuple(shape)).reshape(len(shape), -1) + low[:, None])
+    options, chosen = reading.options, choices(plant, policy, reading)
+    # An option that neither moves nor pays needs no clock, however fast its event.
+    inert = [k for k, o in enumerate(options) if not (o.reward or any(map(any, o.steps)))]
+    chosen[np.isin(chosen, inert)] = -1
     widest = max(len(option.steps) for option in options)
     chances = np.zeros((len(options), widest))
     steps = np.zeros((len(options), widest, len(shape)), np.int64)
     for k, option in enumerate(options):
         chances[k, : len(option.steps)] = list(option.steps.values())
         steps[k, : len(option.steps)] = list(option.steps)
-    rates = np.column_stack([np.full(x.shape[1], event.rate, float) for event in events])
-    burn = sum(plant.running_costs(*x).values(), np.zeros(x.shape[1]))
     rewards = np.array([option.reward for option in options], float)
-    return low, high, rates, burn, chosen, rewards, chances, steps
+    return reading.rates, reading.running_cost, chosen, rewards, chances, steps
 
 
 @kernel
@@ -120,16 +118,18 @@ def _run(
     steps: Ints,
     length: int,
     random: np.random.Generator,
-) -> tuple[Floats, Floats]:
-    """Money earned and time elapsed in each batch; both empty if the state leaves the box."""
+) -> tuple[Floats, Floats, int]:
+    """Money earned and time elapsed in each batch, and the axis that left the box, or -1."""
     money, time = np.zeros(BATCHES + 1), np.zeros(BATCHES + 1)
     x = np.zeros(len(low), np.int64)
     for batch in range(BATCHES + 1):
-        for _ in range(length):
+        for count in range(1, length + 1):
+            if count % PAUSE == 0 and interrupted():
+                return money, time, -1
             cell = 0
             for i in range(len(x)):
-                if x[i] > high[i]:
-                    return money[:0], time[:0]
+                if not low[i] <= x[i] <= high[i]:
+                    return money, time, i
                 cell = cell * (high[i] - low[i] + 1) + x[i] - low[i]
             wait, event = np.inf, -1  # every event draws a clock, and the earliest happens
             for e in range(rates.shape[1]):
@@ -138,7 +138,7 @@ def _run(
                     if clock < wait:
                         wait, event = clock, e
             if event < 0:  # nothing will ever happen again
-                return np.full(BATCHES, -burn[cell]), np.full(BATCHES, 1.0)
+                return np.full(BATCHES, -burn[cell]), np.full(BATCHES, 1.0), -1
             option = chosen[cell, event]
             money[batch] += rewards[option] - burn[cell] * wait
             time[batch] += wait
@@ -148,4 +148,4 @@ def _run(
                 outcome += 1
             for i in range(len(x)):
                 x[i] += steps[option, outcome, i]
-    return money[1:], time[1:]
+    return money[1:], time[1:], -1

@@ -1,6 +1,7 @@
 """Integer points below a cap on their sum, and the targets of steps between them.
 
-Points are numbered by their sum, so a smaller grid is the beginning of a larger one.
+The sum is over the axes where `counted` is 1; it is 0 for the rest, which must be bounded. Points
+are numbered by their sum, so a smaller grid is the beginning of a larger one.
 """
 
 import numpy as np
@@ -10,14 +11,14 @@ from subst.engine.mdp import Index, Ints, Mask
 
 
 @kernel
-def points(low: Ints, high: Ints, cap: int) -> tuple[Ints, Ints]:
+def points(low: Ints, high: Ints, counted: Ints, cap: int) -> tuple[Ints, Ints]:
     """All x with low <= x <= high and sum(x) <= cap, as an array [axis, point].
 
     Also returns, for each sum from the least to cap + 1, how many points have a smaller one.
     """
     d, least = len(low), 0
     for i in range(d):
-        least += low[i]
+        least += counted[i] * low[i]
     first = np.zeros(cap - least + 2, np.int64)
     found, below = np.empty((d, 0), np.int64), first
     for counting in (True, False):  # a counting sort on the sum
@@ -30,13 +31,13 @@ def points(low: Ints, high: Ints, cap: int) -> tuple[Ints, Ints]:
                     found[i, first[level]] = x[i]
                 first[level] += 1
             axis = d - 1  # turn the odometer
-            while axis >= 0 and (x[axis] == high[axis] or level == cap - least):
-                level -= x[axis] - low[axis]
+            while axis >= 0 and (x[axis] == high[axis] or level + counted[axis] > cap - least):
+                level -= counted[axis] * (x[axis] - low[axis])
                 x[axis] = low[axis]
                 axis -= 1
             if axis >= 0:
                 x[axis] += 1
-                level += 1
+                level += counted[axis]
         if counting:
             for level in range(1, len(first)):
                 first[level] += first[level - 1]
@@ -45,7 +46,9 @@ def points(low: Ints, high: Ints, cap: int) -> tuple[Ints, Ints]:
 
 
 @kernel
-def link(x: Ints, steps: Ints, first_branch: Ints, allowed: Mask) -> tuple[Ints, int]:
+def link(
+    x: Ints, counted: Ints, steps: Ints, first_branch: Ints, allowed: Mask
+) -> tuple[Ints, int]:
     """The point that each step [branch, axis] leads to, and the number of the origin.
 
     Clears `allowed[point, option]` wherever a branch of the option would leave the grid.
@@ -53,23 +56,27 @@ def link(x: Ints, steps: Ints, first_branch: Ints, allowed: Mask) -> tuple[Ints,
     d, n = x.shape
     # A key that is linear in x and rises with the numbering turns each look-up into a merge.
     key, shift = np.zeros(n, np.int64), np.zeros(len(steps), np.int64)
-    for axis in range(-1, d - 1):
-        reach = 0
-        if axis >= 0:
+    implied = -1  # the sum and the other axes fix the last one that is counted
+    for i in range(d):
+        if counted[i]:
+            implied = i
             for s in range(n):
-                reach = max(reach, abs(x[axis, s]))
+                key[s] += x[i, s]
             for b in range(len(steps)):
-                reach = max(reach, abs(steps[b, axis]))
-        for s in range(n):
-            key[s] *= 3 * reach + 1
-        for b in range(len(steps)):
-            shift[b] *= 3 * reach + 1
-        for i in range(d):
-            if axis < 0 or i == axis:
-                for s in range(n):
-                    key[s] += x[i, s]
-                for b in range(len(steps)):
-                    shift[b] += steps[b, i]
+                shift[b] += steps[b, i]
+    longest = key[n - 1] - key[0] + 1  # any longer step leaves the grid too, and might overflow
+    for b in range(len(steps)):
+        shift[b] = max(-longest, min(shift[b], longest))
+    for i in range(d):
+        if i != implied:
+            least = most = 0
+            for s in range(n):
+                least, most = min(least, x[i, s]), max(most, x[i, s])
+            longest = most - least + 1
+            for s in range(n):
+                key[s] = key[s] * 2 * longest + x[i, s]
+            for b in range(len(steps)):
+                shift[b] = shift[b] * 2 * longest + max(-longest, min(steps[b, i], longest))
 
     target = np.empty((n, len(steps)), Index)
     for option in range(len(first_branch) - 1):

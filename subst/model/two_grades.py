@@ -10,6 +10,7 @@ from subst.engine.mdp import Floats, Ints, Mask
 from subst.model import validation as valid
 from subst.model.events import Axis, Event, Option, Plant, Step
 
+PLANE = Axis("x1"), Axis("x2")
 STAY: dict[Step, float] = {(0, 0): 1.0}
 TAKE_1: dict[Step, float] = {(-1, 0): 1.0}
 TAKE_2: dict[Step, float] = {(0, -1): 1.0}
@@ -97,7 +98,7 @@ class Model(Plant):
 
     @property
     def axes(self) -> tuple[Axis, ...]:
-        return Axis("x1"), Axis("x2")
+        return PLANE
 
     @property
     def holding(self) -> tuple[float, float]:

@@ -1,7 +1,9 @@
 """Checks on the numbers that users supply."""
 
 import math
-from numbers import Real
+from numbers import Number, Real
+
+import numpy as np
 
 LARGEST = 1e50  # far beyond any plant, and far from overflow in products of parameters
 
@@ -65,13 +67,13 @@ def count(name: str, value: object, least: int = 0) -> int:
 
 def switch(name: str, value: object) -> bool:
     """True or False."""
-    if value not in (True, False):
+    if not isinstance(value, Number | np.bool_) or value not in (True, False):
         raise refuse(name, value, "must be True or False")
     return bool(value)
 
 
 def scheme(name: str, value: object) -> str:
     """The name of a revenue scheme."""
-    if value not in ("costs", "plain"):
+    if not isinstance(value, str) or value not in ("costs", "plain"):
         raise refuse(name, value, "must be 'costs' or 'plain'")
     return str(value)

@@ -1,22 +1,32 @@
 """What a policy earns, where the money comes from, and how well it serves."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from subst.engine import chain
 from subst.engine.mdp import MDP, Floats, Ints, first_allowed
-from subst.model import validation as valid
-from subst.model.events import Plant
-from subst.model.space import Space, build, largest_cap
-from subst.policies.growth import NEGLIGIBLE, caps, refuse_if_hopeless, small_cap, time_at_cap
+from subst.model.events import Plant, longest_steps
+from subst.model.inspection import read
+from subst.model.space import Space, build, largest_cap, too_large
+from subst.policies import service
+from subst.policies.admission import admit
+from subst.policies.growth import NEGLIGIBLE, next_cap, small_cap
+from subst.policies.outlook import check_finished, time_at, time_at_cap, trial
 from subst.policies.policy import Policy, restrict
 from subst.policies.report import Report, figure
+
+DETOUR = 300  # how far to follow a rise that stock makes only once, if the policy names no cap
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Performance(Report):
-    """What `evaluate` returns. All money is per unit time, and costs are positive."""
+    """What `evaluate` returns. All money is per unit time, and costs are positive.
+
+    A class is an event whose name starts with "demand". A service figure that the plant's options
+    leave in doubt is NaN, and is not printed.
+    """
 
     profit_rate: float
     """Revenue less all costs."""
@@ -25,13 +35,14 @@ class Performance(Report):
     costs: dict[str, float]
     """Every cost, by kind."""
     fill_rate: tuple[float, ...]
-    """By class, the share of customers who are not lost."""
+    """By class, the share of customers who are not lost. A customer is lost if no option is
+    available, or the one taken is called "lose", or it neither changes the state nor earns."""
     substitution_rate: tuple[float, ...]
     """By class, the share of customers served from another grade on arrival."""
     mean_stock: tuple[float, ...]
     """The mean of each coordinate of the state."""
     utilisation: float
-    """The share of time that the line is producing."""
+    """The share of time that the line is at work; NaN if no event is called "production"."""
     shares: dict[str, dict[str, float]]
     """For each event, the share of time in which it would take each option."""
     states: Ints
@@ -64,16 +75,23 @@ class Performance(Report):
 
     def _rows(self) -> list[tuple[str, str]]:
         net = "net " if self.states.min() < 0 else ""
-        return [
+        rows = [
             ("Performance, per unit time", ""),
             ("revenue", figure(self.revenue)),
             *((kind, figure(-cost)) for kind, cost in self.costs.items()),
             ("profit", figure(self.profit_rate)),
-            ("fill rate by class", ", ".join(f"{rate:.2%}" for rate in self.fill_rate)),
-            ("substituted by class", ", ".join(f"{rate:.2%}" for rate in self.substitution_rate)),
+            ("fill rate by class", _percentages(*self.fill_rate)),
+            ("substituted by class", _percentages(*self.substitution_rate)),
             (f"mean {net}stock", ", ".join(f"{stock:.2f}" for stock in self.mean_stock)),
-            ("utilisation", f"{self.utilisation:.2%}"),
+            ("utilisation", _percentages(self.utilisation)),
         ]
+        return rows[:1] + [(label, text) for label, text in rows[1:] if text]
+
+
+def _percentages(*shares: float) -> str:
+    if all(map(math.isnan, shares)):
+        return ""
+    return ", ".join("unknown" if math.isnan(share) else f"{share:.2%}" for share in shares)
 
 
 def evaluate(model: Plant, policy: Policy) -> Performance:
@@ -90,23 +108,23 @@ def evaluate(model: Plant, policy: Policy) -> Performance:
     """
     space, mdp, choice, values = _solve(model, policy)
     time = chain.occupancy(mdp, choice, space.origin, values)
-    costs = {kind: float((time * c).sum()) for kind, c in model.running_costs(*space.x).items()}
-    revenue, shares, fill, substituted = 0.0, {}, [], []
+    costs = {kind: float((time * cost).sum()) for kind, cost in space.costs.items()}
+    revenue, shares, fill, substituted, utilisation = 0.0, {}, [], [], math.nan
     for e, event in enumerate(space.events):
-        share = {}
-        for k, option in enumerate(event.options, mdp.first_option[e]):
-            taken = time * (choice[:, e] == k)
-            share[option.name] = float(taken.sum())
-            frequency = float((taken * event.rate).sum())
-            revenue += frequency * option.revenue
+        options = np.arange(mdp.first_option[e], mdp.first_option[e + 1])
+        taken = time * (choice[:, e] == options[:, None])
+        shares[event.name] = {
+            o.name: float(t.sum()) for o, t in zip(event.options, taken, strict=True)
+        }
+        for option, frequency in zip(event.options, (taken * event.rate).sum(axis=1), strict=True):
+            revenue += float(frequency) * option.revenue
             for kind, cost in option.costs.items():
-                costs[kind] = costs.get(kind, 0.0) + frequency * cost
-        shares[event.name] = share
-        if event.name.startswith("demand"):  # Poisson arrivals see time averages
-            fill.append(max(1 - share.get("lose", 0.0), 0.0))
-            substituted.append(
-                sum(share[o.name] for o in event.options if "substitution" in o.costs)
-            )
+                costs[kind] = costs.get(kind, 0.0) + float(frequency) * cost
+        if str(event.name).startswith("demand"):
+            fill.append(service.fill_rate(model.axes, event, taken, time))
+            substituted.append(service.substitution_rate(model.axes, event, taken, time))
+        elif event.name == "production":
+            utilisation = service.utilisation(model.axes, event, taken)
     return Performance(
         profit_rate=float(values.gain[space.origin]) + 0.0,
         revenue=revenue,
@@ -114,7 +132,7 @@ def evaluate(model: Plant, policy: Policy) -> Performance:
         fill_rate=tuple(fill),
         substitution_rate=tuple(substituted),
         mean_stock=tuple((space.x * time).sum(axis=1).tolist()),
-        utilisation=sum(t for name, t in shares.get("production", {}).items() if name != "idle"),
+        utilisation=utilisation,
         shares=shares,
         states=space.x.T,
         probability=time,
@@ -127,26 +145,29 @@ def profit_rate(model: Plant, policy: Policy) -> float:
     return float(values.gain[space.origin]) + 0.0
 
 
-def check_policy(policy: Policy) -> None:
-    """Refuse anything that is not a policy, such as the result that holds one."""
-    if not hasattr(policy, "wishes"):
-        raise valid.refuse("policy", type(policy).__name__, "is not a policy; pass result.policy")
-
-
 def _solve(model: Plant, policy: Policy) -> tuple[Space, MDP, Ints, chain.Values]:
-    check_policy(policy)
+    admit(model, policy)
     # Two strides past its own cap, the policy's last batch fits and is seen to be its last.
-    events = model.events(*np.zeros((len(model.axes), 1), np.int64))
-    stride = max(sum(step) for e in events for option in e.options for step in option.steps)
+    events = read(model, np.zeros((len(model.axes), 1), np.int64)).events
+    stride, _ = longest_steps(model.axes, events)
     whole = np.inf if policy.cap is None else max(policy.cap + 2 * stride - 1, 0)
-    hint = np.zeros(0)
-    for cap in caps(model, int(min(whole, 4 * small_cap(model), largest_cap(model.axes)))):
+    limit = largest_cap(model.axes)
+    cap, hint, trials = int(max(min(whole, 4 * small_cap(model), limit), 0)), np.zeros(0), []
+    while True:
         space = build(model, cap)
         mdp = restrict(space, policy.wishes(*space.x))
         choice = first_allowed(mdp)
         values = chain.evaluate(mdp, choice, space.origin, hint, False)
-        if time_at_cap(space, values) <= NEGLIGIBLE:
-            break
-        refuse_if_hopeless(model, space, values, whole)
-        hint = values.weight
-    return space, mdp, choice, values
+        check_finished(space, values)
+        # What the cap blocks on the way, even once, can decide where stock ends up.
+        passing = (values.visited & (values.weight == 0))[space.edge :].any()
+        diverted = passing and cap < min(whole, limit) and (whole < np.inf or cap < DETOUR)
+        if time_at_cap(space, values) <= NEGLIGIBLE and not diverted:
+            return space, mdp, choice, values
+        if cap == limit:
+            advice = "stock rises that far under this policy, so make it stop producing sooner"
+            raise too_large(model.axes, "more stock", advice)
+        trials.append(trial(space, values))
+        # A rule may act only at high stock, so nothing short of the limit shows it to be hopeless.
+        doubtful = whole > limit and 4 * cap > limit and time_at(limit, trials) > NEGLIGIBLE
+        cap, hint = limit if doubtful else next_cap(model, cap), values.weight

@@ -12,8 +12,9 @@ from subst.model.events import option_names
 from subst.model.space import Space
 from subst.model.two_grades import Model, allows_upward
 from subst.policies.evaluation import profit_rate
-from subst.policies.growth import NEGLIGIBLE, first_cap, solutions, time_at_cap
+from subst.policies.growth import NEGLIGIBLE, first_cap, solutions
 from subst.policies.line import switching_line
+from subst.policies.outlook import time_at_cap
 from subst.policies.policy import Wishes, restrict
 from subst.policies.rules import RuleResult, ThresholdRule
 

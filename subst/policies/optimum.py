@@ -1,15 +1,23 @@
 """The optimal policy and its profit."""
 
 import math
+import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from subst.engine.iteration import ConvergenceError, Solution, policy_iteration, value_iteration
 from subst.model import validation as valid
 from subst.model.events import Plant
-from subst.model.space import Space, largest_cap
-from subst.policies.growth import NEGLIGIBLE, first_cap, solutions, time_at_cap
+from subst.model.space import Space, TooLargeError, largest_cap
+from subst.model.two_grades import Model
+from subst.policies import certificate
+from subst.policies.admission import check_plant
+from subst.policies.growth import NEGLIGIBLE, first_cap, solutions
+from subst.policies.guard import Solved, settle
+from subst.policies.outlook import time_at_cap
 from subst.policies.policy import TablePolicy
 from subst.policies.report import Report, figure
 
@@ -24,9 +32,9 @@ class Optimum(Report):
     profit_rate: float
     """Long-run profit per unit time, from empty stock."""
     lower: float
-    """A lower bound on the optimum with this cap, from the Bellman residual."""
+    """A lower bound on the optimum, from the Bellman residual."""
     upper: float
-    """The matching upper bound."""
+    """The matching upper bound. `bound` says for which plant it is proved."""
     policy: TablePolicy
     """The optimal decision in every state up to the cap."""
     cap: int
@@ -36,26 +44,50 @@ class Optimum(Report):
     reaches_cap: bool
     """Whether stock can reach the cap. Unless you fixed the cap, it spends under 1e-12 of the
     time there: the true stopping point lies where stock practically never goes."""
+    bound: str = "capped"
+    """``"unlimited"`` if the bounds are proved with no cap on stock, as ``certify=True`` does, or
+    if the cap leaves room for every state. ``"capped"`` if they are proved with this cap."""
+    warning: str = ""
+    """Why a larger cap might earn more, if the solver could not rule that out. Otherwise empty."""
 
     def _rows(self) -> list[tuple[str, str]]:
+        scope = "with no limit on stock" if self.bound == "unlimited" else "with this cap"
         rows = [
             ("Optimal policy", ""),
             ("profit per unit time", figure(self.profit_rate)),
-            ("bounds", f"{figure(self.lower)} to {figure(self.upper)}"),
+            ("bounds", f"{figure(self.lower)} to {figure(self.upper)}, proved {scope}"),
             ("state space", f"total stock up to {self.cap}: {self.states:,} states"),
         ]
         if self.reaches_cap:
             rows.append(("note", "production runs up to the cap, and might go on beyond it"))
+        if self.warning:
+            rows.append(("warning", self.warning))
         return rows
 
 
 def optimal(
-    model: Plant, *, method: str = "policy_iteration", cap: int | None = None, cover: int = 0
+    model: Plant,
+    *,
+    method: str = "policy_iteration",
+    cap: int | None = None,
+    cover: int = 0,
+    certify: bool = False,
 ) -> Optimum:
     """Solve the MDP (4.2) or (4.5), or any other plant, exactly.
 
     Total stock is capped, and the cap grows until the optimal policy either stops producing
-    short of it or spends under 1e-12 of the time there.
+    short of it or spends under 1e-12 of the time there. The bounds are proved with that cap.
+
+    On a plant of your own, stock may pay only when it is large, as with a setup cost or a bulk
+    order. So a guard keeps the cap growing until no state beyond it could earn the profit found so
+    far, even with every option open; until there is room besides for the longest steps up and
+    down; until more room adds nothing to the worth of low states that the policy avoids; and until
+    it reaches the plant's own `likely_cap`. If the limit on states comes first, you get the best
+    policy found, with a warning.
+
+    The guard is not a theorem. It reads rates and running costs on a sample of states, which thins
+    out beyond a stock of 32 and ends at twice the largest cap. It cannot see a rate that jumps, or
+    a cost that drops, only between or beyond those. If your plant has one, give it a `likely_cap`.
 
     Parameters
     ----------
@@ -64,13 +96,19 @@ def optimal(
     method
         ``"policy_iteration"`` or ``"value_iteration"`` (relative value iteration; slower).
     cap
-        Fix the cap instead, as for a warehouse of that size.
+        Fix the cap instead, as for a warehouse of that size. It limits the sum of the axes,
+        less any declared with ``stock=False``.
     cover
         Leave room well beyond this total stock, so that decisions there can be trusted even if
         stock never gets there by itself.
+    certify
+        For a `Model`, prove the bounds with no limit on stock, by Proposition 8.2. This may need
+        a much larger cap, and take seconds.
 
     Raises
     ------
+    ParameterError
+        If the plant is malformed, or nothing limits its stock.
     TooLargeError
         If the cap would pass the limit on states.
     ConvergenceError
@@ -82,42 +120,92 @@ def optimal(
     >>> model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
     >>> round(subst.optimal(model).profit_rate, 4)
     222.21
+    >>> subst.optimal(model).bound, subst.optimal(model, certify=True).bound
+    ('capped', 'unlimited')
     """
-    if not isinstance(model, Plant):
-        raise valid.refuse("model", model, "must be a Model or another Plant")
-    if method not in METHODS:
+    if not isinstance(method, str) or method not in METHODS:
         raise valid.refuse("method", method, f"must be one of {', '.join(METHODS)}")
+    cap = None if cap is None else valid.count("cap", cap)
+    check_plant(model, warehouse=cap)
+    if valid.switch("certify", certify):
+        _check_certifiable(model, cap)
+    first = _first_cap(model, valid.count("cover", cover)) if cap is None else cap
+    solved = solutions(model, first, method=METHODS[method])
+    warning = ""
     if cap is not None:
-        first = valid.count("cap", cap)
-    elif valid.count("cover", cover):
-        roomy = min(int(1.5 * cover) + 32, largest_cap(model.axes))
-        first = max(first_cap(model), roomy, int(cover) + 1)
+        space, solution = next(solved)
+    elif certify:
+        space, solution = _certified(cast(Model, model), solved)
     else:
-        first = first_cap(model)
-    for space, solution in solutions(model, first, method=METHODS[method]):
-        if cap is not None or time_at_cap(space, solution.values) <= NEGLIGIBLE:
-            break
-    _certify(space, solution)
+        (space, solution), warning = settle(model, solved)
+    if not _bounds_meet(space, solution):
+        raise ConvergenceError(
+            f"the optimum is known only to lie between {solution.lower:.6g} and"
+            f" {solution.upper:.6g}; the rates or costs may be too many orders of magnitude apart,"
+            " as when a huge cost stands in for where= or for the high of an Axis"
+        )
+    if warning:
+        warnings.warn(warning, stacklevel=2)
+    tops = (math.inf if axis.high is None else axis.high for axis in model.axes if axis.stock)
     return Optimum(
         profit_rate=float(solution.values.gain[space.origin]) + 0.0,
         lower=solution.lower,
         upper=solution.upper,
-        policy=TablePolicy.on(space, solution.choice),
+        policy=TablePolicy.on(space, solution.choice, warehouse=cap is not None),
         cap=space.cap,
         states=space.x.shape[1],
         reaches_cap=bool(solution.values.visited[space.edge :].any()),
+        bound="unlimited" if certify or sum(tops) <= space.cap else "capped",
+        warning=warning,
     )
 
 
-def _certify(space: Space, solution: Solution) -> None:
-    width = solution.upper - solution.lower
-    if width <= WIDEST * abs(solution.upper):
-        return
-    mdp = space.mdp
-    stakes = np.maximum.reduceat(np.abs(mdp.reward), mdp.first_option[:-1])
-    flow = mdp.rate.max(axis=0) @ stakes + np.abs(mdp.running).max()
-    if not math.isfinite(width) or width > WIDEST * flow:
-        raise ConvergenceError(
-            f"the optimum is known only to lie between {solution.lower:.6g} and"
-            f" {solution.upper:.6g}; the rates or costs may be too many orders of magnitude apart"
-        )
+def _first_cap(model: Plant, cover: int) -> int:
+    if not cover:
+        return first_cap(model)
+    roomy = min(int(1.5 * cover) + 32, largest_cap(model.axes))
+    return max(first_cap(model), roomy, cover + 1)
+
+
+def _check_certifiable(model: Plant, cap: int | None) -> None:
+    if type(model) is not Model:
+        cause = f"the theorem behind it is for Model alone, not {type(model).__name__}"
+        raise valid.refuse("certify", True, cause)
+    if cap is not None:
+        raise valid.refuse("certify", True, "is about unlimited stock, so cannot go with cap=")
+    certificate.check_size(model)
+
+
+def _certified(model: Model, solved: Iterator[Solved]) -> Solved:
+    """The first solution whose bounds still meet when the upper one is for unlimited stock."""
+    while True:
+        try:
+            space, solution = next(solved)
+        except TooLargeError as error:
+            raise TooLargeError(
+                f"cannot certify, though it may be solved without: {error}"
+            ) from None
+        if time_at_cap(space, solution.values) > NEGLIGIBLE:
+            continue
+        gain, bias = solution.values.gain[space.origin], solution.values.bias
+        useful = solution.lower + _widest(space, solution)
+        if not solution.upper <= useful:
+            return space, solution  # to be refused: more room will not mend rounding
+        if (upper := certificate.upper_bound(model, space, gain, bias, useful)) <= useful:
+            return space, solution._replace(upper=max(upper, solution.upper))
+
+
+def _bounds_meet(space: Space, solution: Solution) -> bool:
+    width, gain = solution.upper - solution.lower, solution.values.gain[space.origin]
+    return bool(width <= WIDEST * abs(gain) or width <= _widest(space, solution))
+
+
+def _widest(space: Space, solution: Solution) -> float:
+    """How far apart bounds may be, beside the money that this policy moves and no other."""
+    mdp, values = space.mdp, solution.values
+    rewards = np.append(np.abs(mdp.reward), 0.0)[solution.choice]  # NOTHING picks the last
+    flows = np.abs(mdp.running) + (mdp.rate * rewards).sum(axis=1)
+    flow = (values.weight * flows).sum(where=values.visited)
+    if flow == 0 and flows.any():  # it does nothing, so judge by the least that it could do
+        flow = flows[flows > 0].min()
+    return WIDEST * float(flow)

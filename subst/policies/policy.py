@@ -8,8 +8,10 @@ import numpy as np
 
 from subst.engine.mdp import MDP, NOTHING, Ints, Mask
 from subst.model import validation as valid
-from subst.model.events import Event, Plant, option_names
+from subst.model.events import Event, Plant, available, option_names, total_stock
+from subst.model.inspection import Reading, as_mask, read
 from subst.model.space import Space
+from subst.policies.admission import admit
 
 Wishes = Mapping[tuple[str, str], Mask | bool]
 
@@ -37,10 +39,11 @@ class TablePolicy:
     _x: Ints = field(repr=False)
     _choice: Ints = field(repr=False)
     _names: list[tuple[str, str]] = field(repr=False)
+    warehouse: bool = field(default=False, repr=False)  # whether the user fixed the cap
 
     @classmethod
-    def on(cls, space: Space, choice: Ints) -> "TablePolicy":
-        return cls(space.cap, space.x, choice, option_names(space.events))
+    def on(cls, space: Space, choice: Ints, warehouse: bool = False) -> "TablePolicy":
+        return cls(space.cap, space.x, choice, option_names(space.events), warehouse)
 
     def wishes(self, *x: Ints) -> Wishes:
         if len(x) != len(self._x):
@@ -56,8 +59,11 @@ class TablePolicy:
         return {name: (chosen == k).any(axis=1) for k, name in enumerate(self._names)}
 
 
-def narrow(events: list[Event], available: Mask, wishes: Wishes) -> Mask:
-    """The options [state, option] that remain once the wishes are granted."""
+def narrow(events: list[Event], x: Ints, available: Mask, wishes: Wishes) -> Mask:
+    """The options [state, option] that remain in the states x once the wishes are granted."""
+    if not isinstance(wishes, Mapping):
+        cause = "must return a dict of masks, as in {('production', 'produce'): x < 10}"
+        raise valid.refuse("wishes", type(wishes).__name__, cause)
     names = option_names(events)
     for name in wishes.keys() - names:
         if np.any(wishes[name]):
@@ -69,7 +75,7 @@ def narrow(events: list[Event], available: Mask, wishes: Wishes) -> Mask:
         block, first = allowed[own], own.stop
         for k, name in enumerate(names[own]):
             if name in wishes:
-                wanted = block[k] & wishes[name]
+                wanted = block[k] & as_mask(f"the policy's wish for {name}", wishes[name], x)
                 block &= ~wanted
                 block[k] = wanted
         # Turning down the only options there are must not make the event vanish for free.
@@ -79,28 +85,25 @@ def narrow(events: list[Event], available: Mask, wishes: Wishes) -> Mask:
 
 def restrict(space: Space, wishes: Wishes) -> MDP:
     """The same process with options masked: a rule is an MDP with nothing left to decide."""
-    return space.mdp._replace(allowed=narrow(space.events, space.mdp.allowed, wishes))
+    return space.mdp._replace(allowed=narrow(space.events, space.x, space.mdp.allowed, wishes))
+
+
+def choices(plant: Plant, policy: Policy, reading: Reading) -> Ints:
+    """The option [state, event] that each event takes, or NOTHING, with no cap."""
+    x, events, _ = reading
+    allowed = narrow(events, x, available(plant.axes, events, x), policy.wishes(*x))
+    choice = np.full((x.shape[1], len(events)), NOTHING)
+    for k, e in reversed(list(enumerate(reading.owners))):  # so that the first allowed one stays
+        choice[allowed[:, k], e] = k
+    return choice
 
 
 def decisions(plant: Plant, policy: Policy, x: Ints) -> dict[str, list[str | None]]:
-    """The option that each event takes in the states x[axis, state], with no cap."""
-    events = plant.events(*x)
-    low = np.array([[axis.low] for axis in plant.axes])
-    high = np.array([[np.inf if axis.high is None else axis.high] for axis in plant.axes])
-    available = []
-    for option in (option for event in events for option in event.options):
-        fits = np.full(x.shape[1], option.where)
-        for step in (step for step, chance in option.steps.items() if chance):
-            after = x + np.array(step)[:, None]
-            fits &= ((low <= after) & (after <= high)).all(axis=0)
-        available.append(fits)
-    allowed = narrow(events, np.array(available).T, policy.wishes(*x))
-    taken = {}
-    for event in events:
-        block, allowed = np.hsplit(allowed, [len(event.options)])
-        names = np.array([*(option.name for option in event.options), None])
-        taken[event.name] = names[np.where(block.any(axis=1), block.argmax(axis=1), -1)].tolist()
-    return taken
+    """The name of the option that each event takes in the states x[axis, state]."""
+    reading = read(plant, np.asarray(x))
+    names = [*(option.name for option in reading.options), None]  # NOTHING picks the last
+    taken = choices(plant, policy, reading).T.tolist()
+    return {event.name: [names[k] for k in taken[e]] for e, event in enumerate(reading.events)}
 
 
 def decide(model: Plant, policy: Policy, *state: int) -> dict[str, str | None]:
@@ -114,16 +117,18 @@ def decide(model: Plant, policy: Policy, *state: int) -> dict[str, str | None]:
     >>> subst.decide(model, subst.optimal(model).policy, 0, 7)
     {'production': 'produce', 'demand 1': 'downward', 'demand 2': 'own'}
     """
+    admit(model, policy)
     if len(state) != len(model.axes):
-        names = ", ".join(axis.name for axis in model.axes)
+        names = ", ".join(str(axis.name) for axis in model.axes)
         raise valid.refuse("state", state, f"must give one number for each of {names}")
     for axis, value in zip(model.axes, state, strict=True):
         most = 10**15 if axis.high is None else axis.high
         if valid.count(axis.name, value, axis.low) > most:
             raise valid.refuse(axis.name, value, f"must be at most {most:g}")
-    total = int(sum(state))
+    x = np.array(state, np.int64)[:, None]
+    total = int(total_stock(model.axes, x)[0])
     if isinstance(policy, TablePolicy) and total > policy.cap:
         cause = f"lies beyond this policy's cap of {policy.cap}; use optimal(model, cover={total})"
         raise valid.refuse("state", state, cause)
-    taken = decisions(model, policy, np.array(state, np.int64)[:, None])
+    taken = decisions(model, policy, x)
     return {event: options[0] for event, options in taken.items()}

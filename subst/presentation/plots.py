@@ -1,5 +1,6 @@
 """A policy drawn on the (x1, x2) plane."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,10 @@ from matplotlib.ticker import MaxNLocator
 
 from subst.engine.mdp import Ints, Mask
 from subst.model import validation as valid
-from subst.model.events import Plant
-from subst.model.space import largest_cap
-from subst.policies.evaluation import Performance, check_policy, evaluate
+from subst.model.events import Plant, total_stock
+from subst.model.space import TooLargeError, largest_cap
+from subst.policies.admission import admit
+from subst.policies.evaluation import Performance, evaluate
 from subst.policies.optimum import optimal
 from subst.policies.policy import Policy, TablePolicy, decisions
 from subst.presentation import style
@@ -67,7 +69,7 @@ def plot(
     >>> figure.axes[0].get_xlabel()
     '$x_1$, stock of class 1'
     """
-    check_policy(policy)
+    admit(model, policy)
     events = model.events(*np.zeros((len(model.axes), 1), np.int64))
     if len(model.axes) != 2 or "production" not in [event.name for event in events]:
         names = ", ".join(axis.name for axis in model.axes)
@@ -125,7 +127,7 @@ def regions(model: Plant, policy: Policy, x1: Ints, x2: Ints) -> dict[str, Mask]
     known = np.ones(x.shape[1], bool)
     if isinstance(policy, TablePolicy):
         policy, trusted = _uncapped(model, policy, x)
-        known[x.sum(axis=0) > trusted] = False
+        known[total_stock(model.axes, x) > trusted] = False
     taken = {event: np.array(names) for event, names in decisions(model, policy, x).items()}
     where = {PRODUCE: ~np.isin(taken["production"], np.array(["idle", None]))}
     for (event, option), (label, _, _) in MARKS.items():
@@ -140,12 +142,14 @@ def _uncapped(model: Plant, policy: TablePolicy, x: Ints) -> tuple[Policy, int]:
     The solver's cap bends the decisions near it, so the optimum is solved again with room to
     spare. A table made for another plant, or for a warehouse that does fill, is drawn as it is.
     """
-    cover = min(int(x.sum(axis=0).max()), max(policy.cap, 150), 2 * largest_cap(model.axes) // 3)
+    most = int(total_stock(model.axes, x).max())
+    cover = min(most, max(policy.cap, 150), 2 * largest_cap(model.axes) // 3)
     same = optimal(model, cap=policy.cap)
     if decisions(model, same.policy, x) == decisions(model, policy, x):
-        roomy = optimal(model, cover=max(cover, 0))
-        if np.isclose(roomy.profit_rate, same.profit_rate, rtol=1e-9):
-            return roomy.policy, cover
+        with suppress(valid.ParameterError, TooLargeError):  # it may need its warehouse
+            roomy = optimal(model, cover=max(cover, 0))
+            if np.isclose(roomy.profit_rate, same.profit_rate, rtol=1e-9):
+                return roomy.policy, cover
     return policy, policy.cap
 
 

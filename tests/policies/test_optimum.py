@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 
 import subst
 from subst.engine import iteration
+from subst.policies import optimum
 from subst.policies.policy import decisions
+from tests.coursework import LOSE, SELL, SHOP_OPTIMUM, shop
 from tests.oracles import base_stock_profit, linear_program
 from tests.plants import BASE, plants, quick, rules
 
@@ -116,11 +118,36 @@ def test_cover_makes_decisions_far_out_independent_of_the_cap():
     assert decisions(BASE, covered.policy, x) == decisions(BASE, huge.policy, x)
 
 
-def test_too_large_a_model_is_refused_with_advice():
-    with pytest.raises(subst.TooLargeError, match="larger units"):
-        subst.optimal(replace(BASE, h=1e-7, mu=0.4))
-    with pytest.raises(subst.TooLargeError, match="750,000 states"):
-        subst.optimal(BASE, cap=10**6)
+@pytest.mark.parametrize("method", ["policy_iteration", "value_iteration"])
+@pytest.mark.parametrize("cost", [1e9, 1e15, 1e40])
+@pytest.mark.parametrize("place", [0, 2])
+def test_an_option_that_is_never_taken_has_no_say(method, cost, place):
+    options = [SELL, LOSE]
+    options.insert(place, subst.Option("bribe", {(0,): 1}, costs={"fine": cost}))
+    best = subst.optimal(shop(demand=options), method=method)
+    assert [round(end, 3) for end in (best.lower, best.profit_rate, best.upper)] == [
+        SHOP_OPTIMUM
+    ] * 3
+
+
+@pytest.mark.parametrize("cap", [None, 20])
+@pytest.mark.parametrize(
+    "plant",
+    [
+        shop(),
+        shop(demand=[SELL, LOSE, subst.Option("bribe", {(0,): 1}, costs={"fine": 1e15})]),
+        shop(running_costs=lambda _, x: {"holding": x, "fine": 1e9 * (x > 15)}),
+    ],
+)
+def test_bounds_that_do_not_meet_are_an_error(monkeypatch, plant, cap):
+    def sloppy(*arguments):
+        solution = iteration.policy_iteration(*arguments)
+        return solution._replace(upper=solution.upper + 0.01)
+
+    assert round(subst.optimal(plant, cap=cap).profit_rate, 3) == SHOP_OPTIMUM
+    monkeypatch.setitem(optimum.METHODS, "policy_iteration", sloppy)
+    with pytest.raises(subst.ConvergenceError, match="known only to lie between 32.96"):
+        subst.optimal(plant, cap=cap)
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ import subst
 from subst.model.events import Axis, Event, Option, Plant
 from subst.presentation import style
 from subst.presentation.plots import PRODUCE, UNKNOWN, plot, regions
+from tests.model.programs import random_grades
 
 BASE = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
 RULE = subst.ThresholdRule(Q=6, T1=2, T2=3, slope=1.0)
@@ -139,10 +140,7 @@ def test_a_bad_window_is_refused_by_name(window):
 
 
 def test_other_shapes_and_results_are_refused():
-    class Three(Queue):
-        axes = (Axis("x1"), Axis("x2"), Axis("x3"))
-
     with pytest.raises(subst.ParameterError, match="two axes.*x1, x2, x3"):
-        plot(Three(), RULE)
+        plot(random_grades(3, seed=0), RULE)
     with pytest.raises(subst.ParameterError, match="result.policy"):
         plot(BASE, subst.optimal(BASE))

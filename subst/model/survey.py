@@ -1,0 +1,53 @@
+"""A scatter of states, near and far, on which to question a plant without solving it."""
+
+from functools import lru_cache
+from itertools import islice, product
+
+import numpy as np
+
+from subst.engine.mdp import Ints
+from subst.model.events import Axis, Plant, total_stock
+from subst.model.inspection import Reading, try_reading
+
+DENSE = 32  # every stock up to here is visited, and beyond it one in every...
+RUNG = 1.1  # ...step of this ratio
+CORNERS, SCATTERED = 27, 200
+
+
+@lru_cache(maxsize=64)
+def sample(axes: tuple[Axis, ...], reach: int) -> Ints:
+    """States [axis, state] with a total stock of at most `reach`, lowest first.
+
+    They lie along each axis, with the other axes at 0 or at their ends; along the diagonal; and
+    at random, with a fixed seed.
+    """
+    rungs = [_ladder(axis, reach) for axis in axes]
+    ends = [sorted({0, axis.low, 1 if axis.high is None else axis.high}, key=abs) for axis in axes]
+    highest = [0 if axis.high is None else axis.high for axis in axes]
+    corners = np.array([*islice(product(*ends), CORNERS), highest]).T
+    parts = []
+    for i, ladder in enumerate(rungs):
+        parts.append(np.repeat(corners, len(ladder), axis=1))
+        parts[-1][i] = np.tile(ladder, corners.shape[1])
+    rising = _ladder(Axis(""), reach)
+    parts.append(np.array([np.minimum(rising, ladder[-1]) for ladder in rungs]))
+    random = np.random.default_rng(0)
+    parts.append(np.array([random.choice(ladder, SCATTERED) for ladder in rungs]))
+    x = np.unique(np.hstack(parts), axis=1)
+    total = total_stock(axes, x)
+    return x[:, np.argsort(total, kind="stable")[: (total <= reach).sum()]]
+
+
+def _ladder(axis: Axis, reach: int) -> Ints:
+    top = reach if axis.high is None else axis.high
+    furthest = max(top, -axis.low, DENSE)
+    sparse = DENSE * RUNG ** np.arange(np.log(furthest / DENSE) / np.log(RUNG) + 1)
+    rungs = np.concatenate([np.arange(DENSE), sparse, [furthest]]).astype(np.int64)
+    return np.unique(np.concatenate([-rungs, rungs]).clip(axis.low, top))
+
+
+def survey(plant: Plant, axes: tuple[Axis, ...], reach: int) -> tuple[Reading | None, int]:
+    """What the plant says on a sample as far out as its formulas hold, and how far that is."""
+    while (reading := try_reading(plant, sample(axes, reach))) is None and reach > 0:
+        reach = 2 * reach // 3
+    return reading, reach

@@ -1,0 +1,110 @@
+"""The checks that every plant and policy pass before any tool works on them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from subst.engine.mdp import Floats, Mask
+from subst.model import validation as valid
+from subst.model.events import Plant, available, built_in, mean_step, option_names
+from subst.model.inspection import Reading, check_axes, check_by_state, read
+from subst.model.space import largest_cap
+from subst.model.survey import sample, survey
+from subst.policies.growth import small_cap, solutions
+from subst.policies.outlook import time_at_cap
+
+TRIAL_STATES = 1000  # enough to see stock that runs away
+PRESSING = 1e-4  # the share of time at the cap that shows it
+
+
+def admit(plant: Any, policy: Any) -> None:
+    """Refuse a faulty plant, or anything that is not a policy, such as the result holding one."""
+    if not (hasattr(policy, "wishes") and hasattr(policy, "cap")):
+        cause = "pass result.policy, a ThresholdRule, or an object with `wishes` and `cap`"
+        raise valid.refuse("policy", type(policy).__name__, f"is not a policy; {cause}")
+    warehouse = policy.cap if getattr(policy, "warehouse", False) else None
+    check_plant(plant, warehouse, stops=policy.cap is not None)
+
+
+def check_plant(plant: Any, warehouse: int | None = None, stops: bool = False) -> None:
+    """Refuse a plant that is malformed, or whose stock nothing limits.
+
+    A `warehouse` limits any stock. A policy that `stops` producing limits stock that is free.
+    """
+    if not isinstance(plant, Plant):
+        if isinstance(plant, type) and issubclass(plant, Plant):
+            raise valid.refuse("model", plant, f"is a class; make one, as in {plant.__name__}(...)")
+        raise valid.refuse("model", plant, "must be a Model or another Plant")
+    if built_in(plant):
+        return
+    check_axes(plant.axes)
+    axes = tuple(plant.axes)
+    near = small_cap(plant) if warehouse is None else min(small_cap(plant), warehouse)
+    check_by_state(plant, read(plant, sample(axes, near)))
+    hint = plant.likely_cap()
+    if not isinstance(hint, float) or hint != np.inf:
+        valid.finite("likely_cap()", hint)
+    far, reach = survey(plant, axes, largest_cap(axes) if warehouse is None else warehouse)
+    if far is None or reach <= near:
+        return
+    with np.errstate(all="ignore"):
+        check_by_state(plant, far)
+    if warehouse is None:
+        for cause, rising in _suspicions(plant, far, reach, stops):
+            if _runs_away(plant, rising):
+                raise valid.ParameterError(f"nothing limits {cause}", "model")
+
+
+def _suspicions(
+    plant: Plant, far: Reading, reach: int, stops: bool
+) -> Iterator[tuple[str, list[int]]]:
+    """Reasons to think that an open axis, or all of them together, could rise for ever."""
+    axes, options, rates = plant.axes, far.options, far.rates
+    possible = available(axes, far.events, far.x) & (rates[:, far.owners] > 0)
+    drifts = np.array([mean_step(option) for option in options])
+    unbounded = [i for i, axis in enumerate(axes) if axis.high is None]
+    for group in [[i] for i in unbounded] + [unbounded] * (len(unbounded) > 1):
+        height, drift = far.x[group].sum(axis=0), drifts[:, group].sum(axis=1)
+        high = 2 * height > reach
+        raising = possible[high].any(axis=0) & (drift > 0)
+        if not raising.any():
+            continue
+        event, option = option_names(far.events)[raising.argmax()]
+        what = " + ".join(repr(axes[i].name) for i in group)
+        what += f", which option {option!r} of event {event!r} raises"
+        least = _least_drifts(far, possible, drift)[high] * rates[high]
+        ray = high & (height == np.abs(far.x).sum(axis=0))  # the other axes at 0
+        rise = np.diff(far.running_cost[ray]).sum() if len(group) == 1 else np.inf
+        lowered = any(min(step[i] for i in group) < 0 for o in options for step in o.steps)
+        if rise <= 0 and not lowered:
+            cause = "no option lowers it and it costs nothing; give its Axis a high, or leave it"
+            yield (
+                f"{what}: {cause} out, since `evaluate` reports how often options are taken",
+                group,
+            )
+        elif (least.max(axis=1) > 0).all() and (least.sum(axis=1) >= -1e-12 * least.max()).all():
+            cause = "it rises at least as fast as it can fall, whatever is decided; add an option"
+            yield f"{what}: {cause} to stay idle, or give its Axis a high", group
+        elif rise < 0:
+            cause = "the running cost falls as it rises, so more is always better; costs are"
+            yield f"{what}: {cause} positive, so check the sign of the holding cost", group
+        elif rise == 0 and not stops:
+            cause = "more of it costs nothing; add a holding cost, give its Axis a high, or fix"
+            yield f"{what}: {cause} a warehouse with optimal(model, cap=...)", group
+
+
+def _least_drifts(far: Reading, possible: Mask, drift: Floats) -> Floats:
+    """For each state and event, the least drift among the options that are possible."""
+    least = np.full((len(possible), len(far.events)), np.inf)
+    np.minimum.at(least.T, far.owners, np.where(possible, drift, np.inf).T)
+    return np.where(least == np.inf, 0.0, least)
+
+
+def _runs_away(plant: Plant, group: list[int]) -> bool:
+    """Whether, with a fair amount of room, the optimal policy takes these axes to the cap."""
+    solved = solutions(plant, min(small_cap(plant), largest_cap(plant.axes)))
+    space, solution = next(pair for pair in solved if pair[0].x.shape[1] > TRIAL_STATES)
+    values = solution.values
+    height = (values.weight * values.visited) @ space.x[group].sum(axis=0)
+    return time_at_cap(space, values) > PRESSING and height > space.cap / 4

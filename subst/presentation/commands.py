@@ -83,13 +83,13 @@ def solve(arguments: Namespace) -> None:
     if arguments.plot and arguments.plot.suffix.lower() not in PICTURES:
         raise valid.refuse("plot", str(arguments.plot), f"must end in {' or '.join(PICTURES)}")
     announce()
-    found = compare(model)
+    found = compare(model, certify=arguments.certify)
     if arguments.plot:
         with replacing(arguments.plot) as file:
             _draw(model, found, file, arguments.plot)
     best = found.best
     if arguments.json:
-        keys = ("profit_rate", "lower", "upper", "cap", "states", "reaches_cap")
+        keys = ("profit_rate", "lower", "upper", "cap", "states", "reaches_cap", "bound")
         blocks = {"optimal": {key: getattr(best, key) for key in keys}}
         for name, rule in found.rules.items():
             gap = {"gap_percent": found.gap_percent(rule), "gap_basis": found.basis}
@@ -103,7 +103,9 @@ def solve(arguments: Namespace) -> None:
         print(f"{TITLES[name]}: {profit}; gap to the optimum {found.gap_percent(rule):.2f}%{basis}")
         print(*(f"  {line}" for line in (*rule.policy.describe(), *rule.notes)), "", sep="\n")
     print(f"{TITLES['optimal']}: profit {figure(best.profit_rate)} per unit time")
-    if best.reaches_cap:
+    if best.bound == "unlimited":
+        print(f"  Proved: with no limit on stock, no policy earns more than {figure(best.upper)}.")
+    elif best.reaches_cap:
         print(f"  It produces up to a total stock of {best.cap}, and might go on beyond that,")
         print("  but stock practically never gets so high.")
     print("  To see its decisions, add --plot FILE or use `subst decide`.")

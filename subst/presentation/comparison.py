@@ -35,7 +35,7 @@ def rules(model: Plant, best: Optimum, tuned: bool = True) -> dict[str, RuleResu
     return {"heuristic": thesis, **({"tuned": tune(model, thesis, best)} if tuned else {})}
 
 
-def compare(model: Model, tuned: bool = True) -> Comparison:
+def compare(model: Model, tuned: bool = True, certify: bool = False) -> Comparison:
     """Solve a plant, and set its rules against the optimum.
 
     Gaps are shares of the optimal profit, without its sign. Where that is under a tenth of the
@@ -46,11 +46,12 @@ def compare(model: Model, tuned: bool = True) -> Comparison:
     >>> round(result.gap_percent(result.rules["heuristic"]), 2), result.basis
     (0.94, 'profit')
     """
-    best = optimal(model)
+    proved = optimal(model, certify=True) if certify else None
+    best = optimal(model)  # the search starts from this one, so that the rules are the same
     basis, divisor = "profit", abs(best.profit_rate)
     most_revenue = (model.lambda1 + model.lambda2) * max(model.s1, model.s2)
     if divisor < THIN_MARGIN * most_revenue:  # spares an evaluation
         revenue = evaluate(model, best.policy).revenue
         if divisor < THIN_MARGIN * revenue:
             basis, divisor = "revenue", revenue
-    return Comparison(best, rules(model, best, tuned), basis, divisor)
+    return Comparison(proved or best, rules(model, best, tuned), basis, divisor)

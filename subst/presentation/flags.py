@@ -57,6 +57,9 @@ def parser() -> ArgumentParser:
 
     solve = _plant(command("solve", "find the optimum and the simple rules, with their profits"))
     solve.add_argument("--plot", metavar="FILE", type=Path, help="draw them: .png, .pdf or .svg")
+    solve.add_argument(
+        "--certify", action="store_true", help="prove the optimum for unlimited stock (slower)"
+    )
 
     decide = _plant(command("decide", "say what to do at a given stock"))
     for grade in "12":

@@ -172,7 +172,8 @@ show_figure(
 # printed equation allows upward substitution at any $x_2$ and throws the class 2 stock away, and
 # lets a class 1 customer be refused whenever $x_2 = 0$.
 #
-# `subst.optimal` solves (4.2) or (4.5) exactly. Here is the thesis's base case, under `costs`:
+# `subst.optimal` solves (4.2) or (4.5) exactly. It caps the stock, and Proposition 8.2 shows that a
+# large enough cap loses nothing. Here is the thesis's base case, under `costs`:
 
 # %%
 model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)

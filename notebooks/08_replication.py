@@ -22,6 +22,7 @@ import numpy as np
 import pandas as pd
 
 import subst
+from subst.policies.certificate import idle_line
 from subst.presentation.display import show_figure, show_table, show_text
 from subst.presentation.style import subplots
 from subst.presentation.thesis_figures import gains_figure
@@ -230,7 +231,7 @@ show_text(
 # > **Proposition 8.1.** In the model of [chapter 4](04_model.ipynb), under either revenue scheme, let
 # > $h_2 \le h_1$ and $s_1 \le s_2$. Then forbidding downward substitution at states with $x_1 > 0$ does
 # > not lower the optimal profit. This holds for any rates and yield, any $\alpha \ge 0$ and lost-sales
-# > coefficient, with or without upward substitution, and under any cap on total stock.
+# > coefficient, with or without upward substitution, and under any cap on total stock or none.
 #
 # The argument needs care, because the better unit is not always free to wait. A class 2 customer who
 # finds it *must* be served, and it may be missed afterwards. So the proof tracks two differences.
@@ -277,8 +278,9 @@ show_text(
 # Now offer interior substitution at $y = x + e_1 + e_2$. It yields $s_1 - d + V_n(x + e_1)$, which by
 # (8.3) is at most $s_1 + V_n(x + e_2)$, the yield from serving with class 1. So the extra option never
 # raises the maximum, and by induction $V_n$ is also the value *with* interior substitution. In a finite
-# MDP the optimal gain per event is the limit of $V_n / n$, so the two gains are equal. They are equal
-# under every cap, and hence in the limit as the cap grows. $\square$
+# MDP the optimal gain per event is the limit of $V_n / n$, so the two gains are equal. That holds
+# under every cap. By Proposition 8.2 below, a large enough cap gives each of the two plants the gain
+# that it has with no cap, so those gains are equal too. $\square$
 #
 # Neither condition can be dropped. Figure 8.2 shows what happens when the first one fails.
 
@@ -367,6 +369,119 @@ show_text(
 #
 # All of this could be found only because the thesis prints every parameter and every threshold. That
 # care is what made a replication possible.
+#
+# ## 8.8 Why the cap loses nothing
+#
+# The thesis's plant may hold any amount of stock, but a computer must stop somewhere. `optimal` caps the
+# total, and raises the cap until stock practically never touches it. Its bounds are then proved for the
+# capped plant. Could a policy that holds far more do better still? This section shows that it cannot.
+#
+# The idea is that a spare unit at the back of a long shelf waits a long time. It costs $h$ all the while,
+# and can fetch only so much in the end. With $d$ and $u$ as in section 8.5, the most that a spare unit
+# of each class can fetch is
+#
+# $$
+# \begin{aligned}
+# M_1 &= \max(s_1 + c_1,\; u + c_2), \\
+# M_2 &= \max(s_2 + c_2,\; M_1 - d).
+# \end{aligned} \tag{8.4}
+# $$
+#
+# Leave out $u + c_2$ if there is no upward substitution. When $s_1 \le s_2$, neither exceeds $s_2 + c_2$.
+#
+# > **Proposition 8.2.** Take the model of [chapter 4](04_model.ipynb) with no cap, under either scheme,
+# > with or without interior and upward substitution, and with any $h_1, h_2 > 0$. Starting from empty
+# > stock, some optimal policy is idle wherever
+# >
+# > $$
+# > \begin{aligned}
+# > & p\, h_1 (x_1 + 1) + (1 - p)\, h_2 (x_2 + 1) \\
+# > & \qquad > (\lambda_1 + \lambda_2) \big[ p M_1 + (1 - p) M_2 \big].
+# > \end{aligned} \tag{8.5}
+# > $$
+# >
+# > So stock stays in a finite set, and every cap that holds this set gives the optimal profit of the
+# > unlimited plant.
+#
+# Here a policy's profit is the lower limit, as $T$ grows, of its expected earnings up to time $T$
+# divided by $T$. The policy may use the whole past.
+#
+# **Proof.** Discount money at a small rate $\beta$, and let $V(x)$ be the most that can be earned from
+# $x$. It is finite, since stock grows no faster than the line produces. We bound the worth of a spare unit,
+# read off where producing cannot pay, and then let $\beta$ fall to 0.
+#
+# *The worth of a spare unit.* Let plant A start at $x + e_i$ and act optimally. Let B start at $x$, and
+# copy every decision of A. It can, since less stock never closes the option to lose or to substitute,
+# until the time $\tau$ at which A hands over a class $i$ unit and B has none. Then B responds as follows.
+#
+# | Spare | Customer | A | B | A's lead |
+# |:--|:--|:--|:--|:--|
+# | class 1 | class 1 | serves | loses | $s_1 + c_1 \le M_1$ |
+# | class 1 | class 2 | substitutes | loses | $u + c_2 \le M_1$ |
+# | class 2 | class 2 | serves | loses | $s_2 + c_2 \le M_2$ |
+# | class 2 | class 1 | substitutes | loses, having no stock | $s_1 - d + c_1 \le M_2$ |
+# | class 2 | class 1 | substitutes | serves | at most $M_1 - d \le M_2$ |
+#
+# In the first four cases the plants end in the same state. In the last, A keeps a spare class 1 unit, which
+# by the first two is worth at most $M_1$. So A gains at most $M_i$ at time $\tau$, and pays $h_i$ until
+# then. B must first use up its own $x_i$ units, so $\tau$ comes no sooner than customer number $x_i + 1$.
+# The wait for each customer discounts by $z = \lambda / (\lambda + \beta)$ on average, where
+# $\lambda = \lambda_1 + \lambda_2$. Hence
+#
+# $$
+# V(x + e_i) - V(x) \le M_i\, z^{x_i + 1} - h_i\, \frac{1 - z^{x_i + 1}}{\beta}. \tag{8.6}
+# $$
+#
+# *Where producing cannot pay.* A finished unit adds the average of (8.6) over its two classes. As
+# $\beta$ falls to 0, the right-hand side tends to $M_i - h_i (x_i + 1) / \lambda$, and the average of
+# that is negative exactly where (8.5) holds. The right-hand side also falls as $x_i$ rises, so we need
+# to check only the lowest states beyond the line, which are finitely many. For all small enough $\beta$,
+# then, the optimal policy idles everywhere beyond the line. From empty, stock stays below the line or one
+# unit past it; if $p$ is 0 or 1, the grade that is never made stays at 0. Under any cap that holds this
+# finite set, $V(0)$ is therefore the same as with no cap.
+#
+# *Back to the long run.* In a finite MDP, $\beta V(0)$ tends to the optimal gain $g$, and one policy is
+# optimal for all small $\beta$ and earns $g$. For any other policy, $\beta$ times its discounted earnings
+# is a weighted mean of its average earnings up to $T$, and the weight moves to ever larger $T$ as $\beta$
+# falls. So its profit is at most the limit of $\beta V(0)$, which is $g$. $\square$
+#
+# If no customer can ever take class 1, then $\tau$ is infinite for that class, and the same argument shows
+# that a line with $p > 0$ should never run.
+#
+# ### The certificate
+#
+# The line is safe rather than sharp, and often too far out to solve up to. We need not. Any vector $v$
+# bounds the gain by the largest right-hand side of the optimality equation (see the
+# [primer](primer.ipynb)), and by Proposition 8.2 only finitely many states count. Up to the cap we
+# take the bias that the solver found. Beyond it we take the bias of an idle line, which follows from the
+# states below, since stock then only falls. If producing looks no better anywhere up to the line, the
+# upper bound holds for the unlimited plant. If it does look better, the cap grows and we try again. The lower
+# bound needs nothing new, because an unlimited plant can follow the capped policy.
+
+# %%
+model = examples()[1]
+proved = subst.optimal(model, certify=True)
+print("By the line, x1 <= {} and x2 <= {}.".format(*idle_line(model).most))
+proved
+
+# %% [markdown]
+# Here are all the thesis's plants, under both schemes and with the $\alpha$ of its tables.
+
+# %%
+for name, changes in {"plain": {"scheme": "plain"}, "costs": {"alpha": 0}}.items():
+    models = list(plants(**changes).values())
+    proofs = {m: subst.optimal(m, certify=True) for m in set(models)}
+    close = [
+        proofs[m].bound == "unlimited" and proofs[m].upper - subst.optimal(m).profit_rate < 1e-8
+        for m in models
+    ]
+    print(f"{name}: {sum(close)} of {len(models)} are within 1e-8 of the unlimited optimum")
+
+# %% [markdown]
+# The tests do the same at the stated $\alpha = 0.2$. The certificate is left as an option, because it can
+# take seconds where a solve takes a millisecond, and it refuses a line beyond a stock of several thousand
+# in each grade. It covers `Model` alone. [Extend it](extend.ipynb) says what guards the cap of a
+# plant that you write yourself.
 #
 # ## Exercises
 #

@@ -64,8 +64,9 @@ print(f"{subst.optimal(plant(three)).profit_rate:.2f} per unit time")
 
 # %% [markdown]
 # With total stock up to $N$ there are $\binom{N + n}{n}$ states, so exact answers are for few grades
-# and modest stock. A model past the solver's limit raises `TooLargeError`. You can then count stock in
-# larger units, or fix a warehouse size with `optimal(model, cap=...)`.
+# and modest stock. A model past the solver's limit raises `TooLargeError`. You can then fix a warehouse
+# size with `optimal(model, cap=...)`. Counting stock in pallets also shrinks the model, but customers
+# then buy whole pallets, which is another, more variable plant.
 #
 # ## 14.2 Which substitutions matter?
 #

@@ -118,13 +118,79 @@ unchanged = subst.evaluate(model, subst.optimal(fresh).policy)
 print(f"{unchanged.profit_rate:.2f} against {best.profit_rate:.2f} per unit time")
 
 # %% [markdown]
+# ## When a plant is wrong
+#
+# `optimal`, `evaluate`, `simulate` and `decide` all check a plant first. Names must be unique, money
+# finite, and steps, masks and axes of the right form. Here two options share a name:
+
+
+# %%
+class Draft(subst.Model):
+    def events(self, x1, x2):
+        options = [Option("sell", {(-1, 0): 1}, 250), Option("sell", {(0, -1): 1}, 400)]
+        return [*super().events(x1, x2), Event("bargain", 0.1, options)]
+
+
+try:
+    subst.optimal(Draft(**example))
+except subst.ParameterError as error:
+    print(error)
+
+# %% [markdown]
+# Something must also limit the stock. A negative holding cost, a line that cannot idle and outruns
+# demand, and a counter that only rises are all refused, unless you fix a warehouse with `cap=`. Stock
+# that is free to hold has no best level if more always helps, but you may evaluate a rule that stops.
+#
+# ## How far the solver looks
+#
+# The solver caps total stock, and its bounds are proved for that cap. It is not enough that the best
+# policy stays clear of the cap, because stock may pay only when there is a lot of it. Suppose that a
+# wholesaler sometimes offers to take 25 units of class 2 at once. Under a cap of 24 that sale never fits, and
+# nothing hints that it is being missed.
+
+
+# %%
+class Wholesale(subst.Model):
+    def events(self, x1, x2):
+        options = [Option("decline", {(0, 0): 1}), Option("sell", {(0, -25): 1}, 25_000)]
+        return [*super().events(x1, x2), Event("wholesaler", 0.01, options)]
+
+
+depot = Wholesale(**example | {"mu": 1})
+for result in subst.optimal(depot, cap=24), subst.optimal(depot):
+    print(f"cap {result.cap}: {result.profit_rate:.2f} per unit time")
+
+# %% [markdown]
+# So on a plant of your own, a guard keeps the cap growing until all of these hold.
+#
+# 1. **More stock could not earn its keep.** Take the most that the events could pay per unit time, with
+#    every option open. Beyond the cap, the running cost must bring that below the profit found so far.
+# 2. **The longest steps fit**, up and down, on top of that.
+# 3. **More room adds nothing** to the worth of low states that the policy avoids, such as a line that is
+#    warm with empty shelves.
+# 4. **The cap has reached your guess**, if you give the plant a method `likely_cap`.
+#
+# If the limit on states comes first, you get the best policy found, and a warning that is also kept in
+# the result's `warning`.
+#
+# The guard is not a theorem; Proposition 8.2 is one, but for `Model` alone. The guard reads your
+# rates and running costs on a sample of states, which thins out beyond a stock of 32 and ends at twice the
+# largest cap. It cannot see a rate that jumps, or a cost that drops, only between or beyond those states. If
+# your plant has one, return that stock from `likely_cap`. It is always a fair check to solve again with a
+# much larger `cap=`.
+#
 # ## Going further
 #
 # For a new *decision*, give an event another option; ties go to the first. For a new *state*, such as a
-# machine that is up or down, add an axis, as Exercise E.2 does. Every axis starts at 0, and the cap
-# applies to their sum. `evaluate` recognises events named "production" and "demand ...", and options
-# named "idle" and "lose". Chapters [11](11_two_way.ipynb) to [14](14_grades.ipynb) are four more
-# worked examples.
+# machine that is up or down, add an axis, as Exercise E.2 does. Every axis starts at 0. A cap limits the
+# sum of the axes, so write `Axis("down", high=1, stock=False)` for one that takes up no room in the warehouse.
+#
+# `evaluate` gives a fill rate for each event whose name starts with "demand", and a utilisation for the event
+# "production". It judges an option by what it does: one that neither moves the state nor earns has lost
+# its customer, or left the line idle. The names "lose", "own" and "idle", and the costs "lost sales" and
+# "substitution", settle harder cases. A figure that is still in doubt is NaN, and is not printed.
+#
+# Chapters [11](11_two_way.ipynb) to [14](14_grades.ipynb) are four more worked examples.
 #
 # ## Exercises
 #

@@ -10,7 +10,7 @@ function solver(PRODUCE, DOWNWARD, UPWARD, UNKNOWN) {
   const NEGLIGIBLE = 1e-12; // a share of time at the cap that cannot show in the profit
   const FURTHEST_T = 10000, FURTHEST_Q = 300; // how far to look for a threshold
   const TOO_LARGE = "This plant is too large for the page, which stops at a total stock of "
-    + `${LARGEST_CAP}. Raise the holding cost, count stock in pallets, or use the Python below.`;
+    + `${LARGEST_CAP}. Raise the holding cost, or use the Python below.`;
   const UNSURE = "The page cannot solve this plant accurately: its rates or costs are too many "
     + "orders of magnitude apart.";
 

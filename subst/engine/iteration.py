@@ -26,6 +26,7 @@ from subst.engine.mdp import (
 )
 
 TIE = 1e-13  # options this close, relative to the bias, are equally good
+ROUNDING = 1e-11  # in a state's equation, relative to its running reward
 PATIENCE = 40  # rounds after which a change is more likely rounding noise than progress
 ROUNDS = 1000
 SKETCH = 3  # rounds to spend on such a trial
@@ -94,9 +95,10 @@ def _iterate(mdp: MDP, origin: int, choice: Ints, hint: Floats, most: int) -> So
             tolerance *= 4
     lower = upper = values.gain[origin]
     for s in range(len(residual)):
-        upper = max(upper, residual[s])
         if values.visited[s]:
-            lower = min(lower, residual[s])
+            lower, upper = min(lower, residual[s]), max(upper, residual[s])
+        else:  # a policy that came here would pay this state's cost, and share its rounding
+            upper = max(upper, residual[s] - ROUNDING * abs(mdp.running[s]))
     return Solution(greedy, values, lower, upper, rounds)
 
 

@@ -14,7 +14,9 @@ LARGEST_BATCH = 50  # a batch links states far apart, so the solver's work grows
 def _batch_size(name: str, value: object) -> int:
     size = valid.count(name, value, 1)
     if size > LARGEST_BATCH:
-        cause = f"must be at most {LARGEST_BATCH}; count stock in larger units such as pallets"
+        cause = (
+            f"must be at most {LARGEST_BATCH}; count in larger units, if customers buy in them too"
+        )
         raise valid.refuse(name, value, cause)
     return size
 

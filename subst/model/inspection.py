@@ -232,7 +232,7 @@ def _steps(name: str, steps: Any, axes: int) -> dict[Step, float]:
 
 def _number(name: str, value: Any) -> float:
     if type(value) not in (int, float):
-        if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+        if isinstance(value, list | tuple) or np.ndim(value):
             raise ParameterError(
                 f"{name} must be one number, the same in every state; to vary it, write an option"
                 " for each value, and say where= it applies",

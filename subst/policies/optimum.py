@@ -142,7 +142,7 @@ def optimal(
         raise ConvergenceError(
             f"the optimum is known only to lie between {solution.lower:.6g} and"
             f" {solution.upper:.6g}; the rates or costs may be too many orders of magnitude apart,"
-            " as when a huge cost stands in for where= or for the high of an Axis"
+            " so slow any event that stands for an instant, and forbid by where=, not a huge cost"
         )
     if warning:
         warnings.warn(warning, stacklevel=2)

@@ -1,6 +1,6 @@
 """Ctrl-C stops any work, leaves none running, and spoils nothing for the next call.
 
-Each job here would take far longer than `DEADLINE`, so an answer within it shows that it was stopped.
+Each job would take far longer than `DEADLINE`, so an answer within it shows that it was stopped.
 """
 
 import os
@@ -41,7 +41,7 @@ def state():
     before = time.process_time()
     time.sleep(0.3)
     resting = time.process_time() - before < 0.15
-    return resting, round(subst.optimal(base).profit_rate, 2), round(subst.tuned(base).profit_rate, 2)
+    return resting, *(round(find(base).profit_rate, 2) for find in (subst.optimal, subst.tuned))
 """
 WARM_UP = "state(); subst.simulate(base, rule, events=3000); subst.sweep(base, h=[5])"
 WELL = "(True, 222.21, 222.2)"

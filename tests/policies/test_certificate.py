@@ -13,6 +13,7 @@ import subst
 from subst.policies.certificate import idle_line, upper_bound
 from subst.policies.growth import solutions
 from subst.policies.policy import decisions
+from subst.thesis import printed
 from tests import command
 from tests.coursework import Setup, shop
 from tests.oracles import actions, linear_program
@@ -104,6 +105,14 @@ def test_the_upper_bound_holds_even_from_a_cap_that_is_far_too_low(model, cap):
     space, solution = next(solutions(model, cap))
     gain, bias = solution.values.gain[0], solution.values.bias
     assert upper_bound(model, space, gain, bias, np.inf) >= subst.optimal(model).profit_rate - 1e-8
+
+
+def test_every_plant_of_the_thesis_is_certified():
+    assert len(printed.plants()) == 98
+    for model in set(printed.plants().values()):
+        proved = subst.optimal(model, certify=True)
+        assert proved.bound == "unlimited"
+        assert proved.upper == pytest.approx(subst.optimal(model).profit_rate, abs=1e-8)
 
 
 def test_the_result_says_which_bound_it_carries():

@@ -136,7 +136,7 @@ def test_an_option_that_is_never_taken_has_no_say(method, cost, place):
     [
         shop(),
         shop(demand=[SELL, LOSE, subst.Option("bribe", {(0,): 1}, costs={"fine": 1e15})]),
-        shop(running_costs=lambda _, x: {"holding": x, "fine": 1e9 * (x > 15)}),
+        shop(running_costs=lambda _, x: {"holding": x, "fine": 1e15 * (x > 15)}),
     ],
 )
 def test_bounds_that_do_not_meet_are_an_error(monkeypatch, plant, cap):

@@ -26,7 +26,6 @@ from subst.engine.mdp import (
 )
 
 TIE = 1e-13  # options this close, relative to the bias, are equally good
-ROUNDING = 1e-11  # in a state's equation, relative to its running reward
 PATIENCE = 40  # rounds after which a change is more likely rounding noise than progress
 ROUNDS = 1000
 SKETCH = 3  # rounds to spend on such a trial
@@ -97,8 +96,12 @@ def _iterate(mdp: MDP, origin: int, choice: Ints, hint: Floats, most: int) -> So
     for s in range(len(residual)):
         if values.visited[s]:
             lower, upper = min(lower, residual[s]), max(upper, residual[s])
-        else:  # a policy that came here would pay this state's cost, and share its rounding
-            upper = max(upper, residual[s] - ROUNDING * abs(mdp.running[s]))
+        elif residual[s] > upper:
+            # Ignore rounding, if it is nothing beside what any policy would pay to stay here.
+            rounding = 0.0
+            for e in range(mdp.rate.shape[1]):
+                rounding += TIE * abs(values.bias[s]) * mdp.rate[s, e]
+            upper = max(upper, residual[s] - min(rounding, SPAN * abs(mdp.running[s])))
     return Solution(greedy, values, lower, upper, rounds)
 
 

@@ -4,7 +4,6 @@ Every tool reads a plant through `read`, so all of them see the same events.
 """
 
 import traceback
-import warnings
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from contextlib import suppress
@@ -68,13 +67,6 @@ def read(plant: Plant, x: Ints) -> Reading:
         raise valid.refuse("running_costs", type(costs).__name__, cause)
     costs = {kind: _by_state(f"the running cost {kind!r}", cost, x) for kind, cost in costs.items()}
     return Reading(x, events, costs)
-
-
-def try_reading(plant: Plant, x: Ints) -> Reading | None:
-    """As `read`, for states so far out that a sound plant's formulas need not hold there."""
-    with suppress(ParameterError), warnings.catch_warnings(action="ignore"):
-        return read(plant, x)
-    return None
 
 
 def check_axes(axes: Any) -> None:

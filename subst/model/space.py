@@ -128,6 +128,8 @@ def too_large(axes: Sequence[Axis], need: str, advice: str = "") -> TooLargeErro
     ways = [advice or LESS_STOCK]
     if any(axis.low for axis in axes):
         ways.append("a lower backlog limit leaves more room")
+    if any(axis.stock and axis.high for axis in axes):
+        ways.append("an Axis that is a flag or a phase takes no room if it has stock=False")
     if state_limit(axes) < STATE_LIMITS[2] or len(axes) > MOST_AXES:
         ways.append("the limit falls with the number of grades or other long axes")
     return TooLargeError(f"this model needs {need}, beyond the limit of {limit}; {'; '.join(ways)}")

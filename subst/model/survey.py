@@ -1,5 +1,6 @@
 """A scatter of states, near and far, on which to question a plant without solving it."""
 
+from contextlib import suppress
 from functools import lru_cache
 from itertools import islice, product
 
@@ -7,10 +8,11 @@ import numpy as np
 
 from subst.engine.mdp import Ints
 from subst.model.events import Axis, Plant, total_stock
-from subst.model.inspection import Reading, try_reading
+from subst.model.inspection import Reading, read
 
-DENSE = 32  # every stock up to here is visited, and beyond it one in every...
-RUNG = 1.1  # ...step of this ratio
+DENSE = 32  # every stock up to here is sampled
+RUNG = 1.1  # the ratio between sampled stocks beyond that
+NEAR = 8  # no formula overflows this close to 0
 CORNERS, SCATTERED = 27, 200
 
 
@@ -47,7 +49,27 @@ def _ladder(axis: Axis, reach: int) -> Ints:
 
 
 def survey(plant: Plant, axes: tuple[Axis, ...], reach: int) -> tuple[Reading | None, int]:
-    """What the plant says on a sample as far out as its formulas hold, and how far that is."""
-    while (reading := try_reading(plant, sample(axes, reach))) is None and reach > 0:
+    """What the plant says on a sample as far out as its formulas hold, and how far that is.
+
+    A sound plant's formulas need not hold where stock never goes. They may fail there, or, like
+    x**4, overflow in silence, which shows as a different answer in floating point.
+    """
+    in_floats = _same_in_floats(plant, _try_reading(plant, sample(axes, min(reach, NEAR))))
+    while True:
+        reading = _try_reading(plant, sample(axes, reach))
+        if reach == 0 or (reading and (not in_floats or _same_in_floats(plant, reading))):
+            return reading, reach
         reach = 2 * reach // 3
-    return reading, reach
+
+
+def _try_reading(plant: Plant, x: Ints) -> Reading | None:
+    with suppress(Exception), np.errstate(all="ignore"):
+        return read(plant, x)
+    return None
+
+
+def _same_in_floats(plant: Plant, whole: Reading | None) -> bool:
+    if whole is None or (floats := _try_reading(plant, whole.x.astype(float))) is None:
+        return False
+    same_costs = np.allclose(whole.running_cost, floats.running_cost)
+    return same_costs and np.allclose(whole.rates, floats.rates)

@@ -17,14 +17,22 @@ from subst.policies.outlook import time_at_cap
 TRIAL_STATES = 1000  # enough to see stock that runs away
 PRESSING = 1e-4  # the share of time at the cap that shows it
 
+_last: dict[str, object] = {}  # the plant most recently admitted
+
 
 def admit(plant: Any, policy: Any) -> None:
     """Refuse a faulty plant, or anything that is not a policy, such as the result holding one."""
-    if not (hasattr(policy, "wishes") and hasattr(policy, "cap")):
+    if not hasattr(policy, "wishes"):
         cause = "pass result.policy, a ThresholdRule, or an object with `wishes` and `cap`"
         raise valid.refuse("policy", type(policy).__name__, f"is not a policy; {cause}")
-    warehouse = policy.cap if getattr(policy, "warehouse", False) else None
-    check_plant(plant, warehouse, stops=policy.cap is not None)
+    cap = getattr(policy, "cap", None)
+    limits = cap if getattr(policy, "warehouse", None) is True else None, cap is not None
+    # The checks take milliseconds, and `decide` is called in loops: skip them for the same plant.
+    members = [plant, *getattr(plant, "__dict__", {}).values()]
+    key = limits, list(map(id, members))
+    if _last.get("key") != key:
+        check_plant(plant, *limits)
+        _last.update(key=key, members=members)  # keeping the members keeps their ids their own
 
 
 def check_plant(plant: Any, warehouse: int | None = None, stops: bool = False) -> None:
@@ -45,7 +53,8 @@ def check_plant(plant: Any, warehouse: int | None = None, stops: bool = False) -
     hint = plant.likely_cap()
     if not isinstance(hint, float) or hint != np.inf:
         valid.finite("likely_cap()", hint)
-    far, reach = survey(plant, axes, largest_cap(axes) if warehouse is None else warehouse)
+    limit = max(largest_cap(axes), 0)
+    far, reach = survey(plant, axes, limit if warehouse is None else min(warehouse, limit))
     if far is None or reach <= near:
         return
     with np.errstate(all="ignore"):

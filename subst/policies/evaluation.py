@@ -150,7 +150,8 @@ def _solve(model: Plant, policy: Policy) -> tuple[Space, MDP, Ints, chain.Values
     # Two strides past its own cap, the policy's last batch fits and is seen to be its last.
     events = read(model, np.zeros((len(model.axes), 1), np.int64)).events
     stride, _ = longest_steps(model.axes, events)
-    whole = np.inf if policy.cap is None else max(policy.cap + 2 * stride - 1, 0)
+    own = getattr(policy, "cap", None)
+    whole = np.inf if own is None else max(own + 2 * stride - 1, 0)
     limit = largest_cap(model.axes)
     cap, hint, trials = int(max(min(whole, 4 * small_cap(model), limit), 0)), np.zeros(0), []
     while True:

@@ -203,7 +203,7 @@ def _solve(model: Model | None, tuned: bool, stop: str) -> Result:
     try:
         with cancellable(partial(os.access, stop, os.F_OK)):
             found = compare(model, tuned)
-    except (TooLargeError, ConvergenceError) as error:
+    except (TooLargeError, ConvergenceError, valid.ParameterError) as error:
         return {"error": str(error)}
     result: Result = {"optimal_profit_rate": found.best.profit_rate, "gap_basis": found.basis}
     for name, rule in found.rules.items():
@@ -213,6 +213,8 @@ def _solve(model: Model | None, tuned: bool, stop: str) -> Result:
         result[f"{name}_gap_percent"] = found.gap_percent(rule)
     if found.rules:
         result["notes"] = found.rules["heuristic"].notes
+    elif found.best.warning:
+        result["notes"] = [found.best.warning]
     return result
 
 

@@ -201,6 +201,15 @@ def test_a_warehouse_limits_any_stock(plant):
     assert subst.decide(plant, best.policy, 0)["production"] == "produce"
 
 
+def test_a_plant_that_is_changed_is_checked_again():
+    plant = shop(running_costs=lambda self, x: {"holding": self.h * x})
+    plant.h = 1
+    assert subst.decide(plant, BaseStock(5), 0)["production"] == "produce"
+    plant.h = -1
+    with pytest.raises(subst.ParameterError, match="sign of the holding cost"):
+        subst.decide(plant, BaseStock(5), 0)
+
+
 def test_a_policy_that_stops_limits_stock_that_is_free():
     free = shop(mu=0.801, running_costs=lambda _, x: {})
     with pytest.raises(subst.ParameterError, match="nothing limits 'x'.*add a holding cost"):

@@ -173,6 +173,18 @@ def test_no_false_alarm_where_something_else_limits_stock(plant):
     assert best.states < 5000 and best.profit_rate == pytest.approx(profit(plant, cap=5000))
 
 
+@pytest.mark.parametrize("cost", [lambda x: x**4 / 500, lambda x: 2**x / 100, lambda x: np.exp(x)])
+def test_a_cost_that_overflows_far_out_is_not_taken_for_a_bargain(cost):
+    plant = shop(running_costs=lambda _, x: {"holding": cost(x)})
+    assert profit(plant) == pytest.approx(profit(plant, cap=30))
+
+
+def test_a_sweep_keeps_the_warning_in_its_row():
+    far = hinted(subst.Model(**EXAMPLE | {"h": 0.5, "mu": 0.3}), 10**7)
+    with pytest.warns(UserWarning, match="more might pay"):
+        assert "likely_cap is" in subst.sweep(far, p=[0.4], progress=False)["warning"][0]
+
+
 def test_no_false_alarm_if_stock_perishes():
     class Perishable(subst.Model):
         def events(self, x1, x2):

@@ -11,7 +11,7 @@ import subst
 from subst.engine import iteration
 from subst.policies import optimum
 from subst.policies.policy import decisions
-from tests.coursework import LOSE, SELL, SHOP_OPTIMUM, shop
+from tests.coursework import LOSE, SELL, SHOP_OPTIMUM, Workshop, shop
 from tests.oracles import base_stock_profit, linear_program
 from tests.plants import BASE, plants, quick, rules
 
@@ -128,6 +128,11 @@ def test_an_option_that_is_never_taken_has_no_say(method, cost, place):
     assert [round(end, 3) for end in (best.lower, best.profit_rate, best.upper)] == [
         SHOP_OPTIMUM
     ] * 3
+
+
+def test_rounding_in_far_states_is_not_taken_for_a_gap():
+    best = subst.optimal(Workshop(h=25.7, mu=2.15, demand=0.0048, phases=3), cap=3000)
+    assert best.profit_rate == 0 and best.upper < 1e-6
 
 
 @pytest.mark.parametrize("cap", [None, 20])

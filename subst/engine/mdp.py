@@ -24,6 +24,7 @@ Mask = NDArray[np.bool_]
 Index = np.uint32  # numba need not check these for counting from the end
 
 NOTHING = -1  # the choice of an event that has no allowed option: it passes without effect
+OUTLIER = 100  # a reward this many times the smallest is no guide to the size of rounding
 LARGE = 500_000  # with this many branches in all, ask after each sweep whether to stop
 
 
@@ -99,8 +100,8 @@ def improve(
 
     Options are ranked by the gain they lead to, which varies only if some states cannot reach
     others, and then by the bracket of the optimality equation. The current option stays unless
-    it is beaten by more than `tolerance`, relative to the numbers compared. So an option that is
-    not taken cannot, by its size, blunt the comparison of others.
+    it is beaten by more than `tolerance`, relative to the numbers compared. An option that is
+    not taken cannot blunt the comparison of others, however large it is.
 
     Returns the number of changes; the greedy policy that breaks ties towards the first option,
     and so does not depend on the path taken; and the right-hand side of the equation by state.
@@ -108,13 +109,15 @@ def improve(
     running, rate, first_option, reward, first_branch, probability, target, allowed = mdp
     greedy = np.empty_like(choice)
     residual = np.empty_like(bias)
-    gain_varies, money = False, 0.0  # a small sum, so that ties are seen where the bias is 0
+    gain_varies, money, largest = False, 0.0, 0.0
     for s in range(len(gain)):
         gain_varies |= gain[s] != gain[0]
         money = max(money, abs(bias[s]))
+    # Ties must be seen where the bias is near 0 too: use the largest reward, within reason.
     for k in range(len(reward)):
         if reward[k] != 0:
-            money = min(money, abs(reward[k]))
+            money, largest = min(money, abs(reward[k])), max(largest, abs(reward[k]))
+    money = min(OUTLIER * money, largest)
 
     changes = 0
     for s in range(len(bias)):

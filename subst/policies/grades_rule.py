@@ -10,8 +10,9 @@ import numpy as np
 from subst.engine.mdp import Ints, Mask
 from subst.model import validation as valid
 from subst.model.grades import GradesModel, per_grade, per_pair
-from subst.model.space import largest_cap, too_large
+from subst.model.space import largest_cap
 from subst.policies.evaluation import profit_rate
+from subst.policies.optimum import optimal
 from subst.policies.policy import Wishes
 from subst.policies.rules import ON_THE_LINE
 from subst.policies.search import Numbers, climb
@@ -89,7 +90,7 @@ class GradesRule:
             raise valid.refuse("model", type(model).__name__, "must be a GradesModel")
         n, top = len(model.yields), largest_cap(model.axes)
         if model.likely_cap() > top:
-            raise too_large(model.axes, f"a total stock of about {model.likely_cap():,.0f}")
+            optimal(model)  # refuses what really is too large; the guess alone may be too high
         pairs = [
             (i, j) for i, j in permutations(range(n), 2) if model.substitution[i][j] is not None
         ]

@@ -374,7 +374,7 @@ show_text(
 #
 # The thesis's plant may hold any amount of stock, but a computer must stop somewhere. `optimal` caps the
 # total, and raises the cap until stock practically never touches it. Its bounds are then proved for the
-# capped plant. Could a policy that holds far more do better still? This section shows that it cannot.
+# capped plant. Could a policy that holds far more do better still? This section shows how to rule that out.
 #
 # The idea is that a spare unit at the back of a long shelf waits a long time. It costs $h$ all the while,
 # and can fetch only so much in the end. With $d$ and $u$ as in section 8.5, the most that a spare unit
@@ -446,14 +446,14 @@ show_text(
 # falls. So its profit is at most the limit of $\beta V(0)$, which is $g$. $\square$
 #
 # If no customer can ever take class 1, then $\tau$ is infinite for that class, and the same argument shows
-# that a line with $p > 0$ should never run.
+# that a plant with $p > 0$ should never produce.
 #
 # ### The certificate
 #
 # The line is safe rather than sharp, and often too far out to solve up to. We need not. Any vector $v$
 # bounds the gain by the largest right-hand side of the optimality equation (see the
 # [primer](primer.ipynb)), and by Proposition 8.2 only finitely many states count. Up to the cap we
-# take the bias that the solver found. Beyond it we take the bias of an idle line, which follows from the
+# take the bias that the solver found. Beyond it we take the bias of a plant that stays idle, which follows from the
 # states below, since stock then only falls. If producing looks no better anywhere up to the line, the
 # upper bound holds for the unlimited plant. If it does look better, the cap grows and we try again. The lower
 # bound needs nothing new, because an unlimited plant can follow the capped policy.
@@ -470,12 +470,9 @@ proved
 # %%
 for name, changes in {"plain": {"scheme": "plain"}, "costs": {"alpha": 0}}.items():
     models = list(plants(**changes).values())
-    proofs = {m: subst.optimal(m, certify=True) for m in set(models)}
-    close = [
-        proofs[m].bound == "unlimited" and proofs[m].upper - subst.optimal(m).profit_rate < 1e-8
-        for m in models
-    ]
-    print(f"{name}: {sum(close)} of {len(models)} are within 1e-8 of the unlimited optimum")
+    upper = {m: subst.optimal(m, certify=True).upper for m in set(models)}
+    close = sum(upper[m] - subst.optimal(m).profit_rate < 1e-8 for m in models)
+    print(f"{name}: {close} of {len(models)} are proved optimal to within 1e-8")
 
 # %% [markdown]
 # The tests do the same at the stated $\alpha = 0.2$. The certificate is left as an option, because it can

@@ -152,8 +152,9 @@ except subst.ParameterError as error:
 # %%
 class Wholesale(subst.Model):
     def events(self, x1, x2):
-        options = [Option("decline", {(0, 0): 1}), Option("sell", {(0, -25): 1}, 25_000)]
-        return [*super().events(x1, x2), Event("wholesaler", 0.01, options)]
+        decline = Option("decline", {(0, 0): 1})
+        sell = Option("sell", {(0, -25): 1}, revenue=25_000)
+        return [*super().events(x1, x2), Event("wholesaler", 0.01, [decline, sell])]
 
 
 depot = Wholesale(**example | {"mu": 1})

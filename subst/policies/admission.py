@@ -17,6 +17,23 @@ from subst.policies.outlook import time_at_cap
 TRIAL_STATES = 1000  # enough to see stock that runs away
 PRESSING = 1e-4  # the share of time at the cap that shows it
 
+COUNTER = (
+    "no option lowers it and it costs nothing; give its Axis a high, or leave it out, since"
+    " `evaluate` reports how often options are taken"
+)
+FORCED = (
+    "it rises at least as fast as it can fall, whatever is decided; add an option to stay idle, or"
+    " give its Axis a high"
+)
+PAID = (
+    "the running cost falls as it rises, so more is always better; costs are positive, so check"
+    " the sign of the holding cost"
+)
+FREE = (
+    "more of it costs nothing; add a holding cost, give its Axis a high, or fix a warehouse with"
+    " optimal(model, cap=...)"
+)
+
 _last: dict[str, object] = {}  # the plant most recently admitted
 
 
@@ -87,20 +104,13 @@ def _suspicions(
         rise = np.diff(far.running_cost[ray]).sum() if len(group) == 1 else np.inf
         lowered = any(min(step[i] for i in group) < 0 for o in options for step in o.steps)
         if rise <= 0 and not lowered:
-            cause = "no option lowers it and it costs nothing; give its Axis a high, or leave it"
-            yield (
-                f"{what}: {cause} out, since `evaluate` reports how often options are taken",
-                group,
-            )
+            yield f"{what}: {COUNTER}", group
         elif (least.max(axis=1) > 0).all() and (least.sum(axis=1) >= -1e-12 * least.max()).all():
-            cause = "it rises at least as fast as it can fall, whatever is decided; add an option"
-            yield f"{what}: {cause} to stay idle, or give its Axis a high", group
+            yield f"{what}: {FORCED}", group
         elif rise < 0:
-            cause = "the running cost falls as it rises, so more is always better; costs are"
-            yield f"{what}: {cause} positive, so check the sign of the holding cost", group
+            yield f"{what}: {PAID}", group
         elif rise == 0 and not stops:
-            cause = "more of it costs nothing; add a holding cost, give its Axis a high, or fix"
-            yield f"{what}: {cause} a warehouse with optimal(model, cap=...)", group
+            yield f"{what}: {FREE}", group
 
 
 def _least_drifts(far: Reading, possible: Mask, drift: Floats) -> Floats:

@@ -6,7 +6,7 @@ By Proposition 8.2, some optimal policy idles wherever
 
 where M_i is the most that a spare class i unit can ever fetch. That leaves finitely many states,
 on which any vector bounds the gain, as in `engine.iteration`. Ours is the bias up to the cap, and
-beyond it the bias of an idle line, which follows level by level since stock then only falls.
+beyond it the bias of never producing, which follows level by level since stock then only falls.
 """
 
 from itertools import combinations

@@ -1,7 +1,7 @@
 """Whether the cap is going to pass the limit on states, judged from smaller caps.
 
-Solving at the limit can take a quarter of a minute, which is too long to wait for a refusal. The
-forecast errs on the side of trying: a plant that is only a little too large is solved to the limit.
+Solving at the limit can take half a minute, which is too long to wait for a refusal. The forecast
+errs on the side of trying: a plant that is only a little too large is solved to the limit first.
 """
 
 import math

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 import subst
 from subst import Axis, Event, Option
 from tests.plants import BASE
@@ -129,9 +127,3 @@ class Workshop(subst.Plant):
             Event("demand", self.demand, single),
             Event("bulk", self.bulk_rate, bulk),
         ]
-
-
-def queue_length(load, level):
-    """The stationary law of an M/M/1/level queue."""
-    weights = load ** np.arange(level + 1.0)
-    return weights / weights.sum()

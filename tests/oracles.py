@@ -43,8 +43,13 @@ def linear_program(model, cap):
     return -result.fun
 
 
+def queue_length(load, level):
+    """The stationary law of an M/M/1/level queue."""
+    weights = load ** np.arange(level + 1.0)
+    return weights / weights.sum()
+
+
 def base_stock_profit(h, mu, demand, price, penalty, level):
     """One product made to stock: the stock is the queue length of an M/M/1/level queue."""
-    weights = (mu / demand) ** np.arange(level + 1)
-    share = weights / weights.sum()
+    share = queue_length(mu / demand, level)
     return demand * (price - (price + penalty) * share[0]) - h * share @ np.arange(level + 1)

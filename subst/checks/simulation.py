@@ -8,9 +8,9 @@ from subst.engine.interrupts import interrupted
 from subst.engine.jit import kernel
 from subst.engine.mdp import Floats, Ints
 from subst.model import validation as valid
-from subst.model.events import Plant
+from subst.model.events import Plant, ends
 from subst.model.inspection import read
-from subst.model.space import UNBOUNDED, TooLargeError
+from subst.model.space import TooLargeError
 from subst.policies.admission import admit
 from subst.policies.policy import Policy, choices
 from subst.policies.report import Report, figure
@@ -64,12 +64,10 @@ def simulate(model: Plant, policy: Policy, *, seed: int = 0, events: int = 2_000
     seed, events = valid.count("seed", seed), valid.count("events", events, 100 * BATCHES)
     if events > MOST_EVENTS:
         raise valid.refuse("events", events, f"must be at most {MOST_EVENTS:,}")
-    ends = [(axis.low, UNBOUNDED if axis.high is None else axis.high) for axis in model.axes]
-    reach = np.full(len(ends), 8 if len(ends) < 5 else 1)
-    while (
-        True
-    ):  # tabulate the policy on a box; if the state walks out of it, replay in a larger one
-        low, high = np.clip(np.array(ends, int).T, -reach, reach)
+    reach = np.full(len(model.axes), 8 if len(model.axes) < 5 else 1)
+    # Tabulate the policy on a box. If the state walks out of it, replay in a larger one.
+    while True:
+        low, high = np.clip(ends(model.axes), -reach, reach)
         table = _tabulate(model, policy, low, high)
         random = np.random.default_rng(seed)
         money, time, left_by = _run(low, high, *table, events // BATCHES, random)

@@ -12,6 +12,8 @@ from subst.engine.mdp import Floats, Ints, Mask
 
 Step = tuple[int, ...]
 
+UNBOUNDED = 2**62
+
 
 class _Range(NamedTuple):
     name: str
@@ -60,6 +62,12 @@ class Axis(_Range):
 
     def __repr__(self) -> str:
         return super().__repr__() if self.stock else f"{super().__repr__()[:-1]}, stock=False)"
+
+
+def ends(axes: Sequence[Axis]) -> tuple[Ints, Ints]:
+    """The low and the high of each axis, with `UNBOUNDED` for no high."""
+    highs = [UNBOUNDED if axis.high is None else axis.high for axis in axes]
+    return np.array([axis.low for axis in axes], int), np.array(highs, int)
 
 
 def total_stock(axes: Sequence[Axis], x: Ints) -> Ints:
@@ -128,8 +136,7 @@ def option_names(events: list[Event]) -> list[tuple[str, str]]:
 
 def available(axes: Sequence[Axis], events: list[Event], x: Ints) -> Mask:
     """The options [state, option] that their masks and the axes allow, with no cap."""
-    low = np.array([[axis.low] for axis in axes])
-    high = np.array([[np.inf if axis.high is None else axis.high] for axis in axes])
+    low, high = (end[:, None] for end in ends(axes))
     columns = []
     for option in (option for event in events for option in event.options):
         steps = np.array(outcomes(option)).T

@@ -88,10 +88,9 @@ def check_axes(axes: Any) -> None:
 
 def check_by_state(plant: Plant, whole: Reading) -> None:
     """Refuse a plant whose answer for a state depends on the others that it was asked about."""
-    states = np.arange(whole.x.shape[1])
+    states, ours = np.arange(whole.x.shape[1]), _facts(whole)
     for part in states[::-2], states[:1], states[-1:]:
-        again = read(plant, whole.x[:, part])
-        ours, theirs = _facts(whole), _facts(again)
+        theirs = _facts(read(plant, whole.x[:, part]))
         if list(ours) != list(theirs):
             odd = next((n for n in [*ours, *theirs] if (n in ours) != (n in theirs)), "the order")
             raise ParameterError(

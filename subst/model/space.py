@@ -9,13 +9,12 @@ import numpy as np
 
 from subst.engine.grid import link, points
 from subst.engine.mdp import MDP, Floats, Index, Ints
-from subst.model.events import Axis, Event, Plant
+from subst.model.events import UNBOUNDED, Axis, Event, Plant, ends
 from subst.model.inspection import read
 
 # The most states, by number of long axes. Elimination fills in faster in more dimensions.
 STATE_LIMITS = {1: 750_000, 2: 750_000, 3: 60_000, 4: 25_000, 5: 9_000, 6: 6_000}
 SHORT_AXIS = 3  # an axis with this few steps, such as an on/off flag, adds little fill
-UNBOUNDED = 2**62
 MOST_AXES = 8  # keeps the grid's keys within 64 bits
 LESS_STOCK = (
     "check that the holding cost uses the same unit of time as the rates, fix the size of the"
@@ -45,11 +44,9 @@ def build(plant: Plant, cap: int) -> Space:
     axes = plant.axes
     if cap > largest_cap(axes):
         raise too_large(axes, f"a total stock of {cap:,}", "ask for a lower one")
-    low = np.array([axis.low for axis in axes], int)
-    high = np.array([UNBOUNDED if axis.high is None else axis.high for axis in axes], int)
     stock = [axis.stock for axis in axes]
     counted = np.array(stock, int)
-    x, below = points(low, high, counted, cap)
+    x, below = points(*ends(axes), counted, cap)
     _, events, costs = read(plant, x)
     n = x.shape[1]
     running = np.zeros(n)

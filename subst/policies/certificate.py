@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from subst.engine.mdp import Floats, Ints, Mask
-from subst.model.events import Option, outcomes
+from subst.model.events import Option, available, outcomes
 from subst.model.inspection import read
 from subst.model.space import Space, TooLargeError
 from subst.model.two_grades import Model, allows_upward
@@ -101,9 +101,10 @@ class _Level:
         # For each class, the best of selling a unit, and the reward for losing the customer.
         self.sell, self.lose = np.full((2, len(self.demands), x.shape[1]), -np.inf)
         for i, event in enumerate(self.demands):
-            for option in event.options:
+            for option, open_ in zip(
+                event.options, available(model.axes, [event], x).T, strict=True
+            ):
                 (step,) = outcomes(option)
-                open_ = option.where & (x + np.array(step)[:, None] >= 0).all(axis=0)
                 best, value = (self.sell, self._after(option, v)) if any(step) else (self.lose, 0)
                 best[i] = np.maximum(best[i], np.where(open_, option.reward + value, -np.inf))
 

@@ -161,7 +161,7 @@ def _solve(model: Plant, policy: Policy) -> tuple[Space, MDP, Ints, chain.Values
         values = chain.evaluate(mdp, choice, space.origin, hint, False)
         check_finished(space, values)
         # What the cap blocks on the way, even once, can decide where stock ends up.
-        passing = (values.visited & (values.weight == 0))[space.edge :].any()
+        passing = (values.visited[space.edge :] & (values.weight[space.edge :] == 0)).any()
         diverted = passing and cap < min(whole, limit) and (whole < np.inf or cap < DETOUR)
         if time_at_cap(space, values) <= NEGLIGIBLE and not diverted:
             return space, mdp, choice, values

@@ -9,7 +9,8 @@ from subst import Axis, Event, Option, ThresholdRule
 from subst.engine import elimination
 from subst.model import space
 from subst.policies import growth
-from tests.coursework import SELL, BaseStock, queue_length, shop
+from tests.coursework import SELL, BaseStock, shop
+from tests.oracles import base_stock_profit
 from tests.plants import BASE
 
 SLOW_TAIL = subst.Model(h=0.0089, mu=100, p=0.68, lambda1=50, lambda2=55, s1=11, s2=14)
@@ -72,8 +73,7 @@ def test_the_advice_fits_the_cause(work, advice):
 
 
 def test_a_simulation_tabulates_only_where_it_goes():
-    share = queue_length(1.25, 5)
-    exact = 40 * (1 - share[0]) - share @ range(6)
+    exact = base_stock_profit(h=1, mu=1, demand=0.8, price=50, penalty=0, level=5)
     for plant in flags(7), shop(demand=[SELL], axes=(Axis("x", high=10**7),)):
         run = subst.simulate(plant, BaseStock(5))
         assert run.profit_rate == pytest.approx(exact, abs=run.upper - run.lower)

@@ -17,9 +17,9 @@ from tests.coursework import (
     BaseStock,
     Phased,
     Workshop,
-    queue_length,
     shop,
 )
+from tests.oracles import queue_length
 from tests.plants import BASE
 
 SHARE = queue_length(1 / 0.8, 5)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from benchmarks.timing import Timing
-from subst.presentation import style
+from subst.figures import style
 
 PACKAGES = {"Storm": "stormpy", "HiGHS": "scipy"}
 

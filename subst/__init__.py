@@ -4,9 +4,9 @@ An independent replication of C. Cevahir, *The Effect of Product Substitution on
 Inventory Levels* (MSc thesis, Boğaziçi University, 2006). Equation numbers are the thesis's.
 """
 
-from importlib import import_module
+from typing import TYPE_CHECKING
 
-from subst.checks.simulation import simulate
+from subst._surface import on_first_use
 from subst.engine.iteration import ConvergenceError
 from subst.model.backorders import BackorderModel
 from subst.model.batches import BatchModel
@@ -17,12 +17,19 @@ from subst.model.two_grades import Model
 from subst.model.two_way import TwoWayModel
 from subst.model.validation import ParameterError
 from subst.policies.evaluation import evaluate
-from subst.policies.grades_rule import GradesRule
-from subst.policies.heuristic import heuristic
 from subst.policies.optimum import optimal
 from subst.policies.policy import decide
-from subst.policies.rules import ThresholdRule
-from subst.policies.tuning import tuned
+from subst.policies.simulation import simulate
+from subst.rules.grades_rule import GradesRule
+from subst.rules.heuristic import heuristic
+from subst.rules.threshold import ThresholdRule
+from subst.rules.tuning import tuned
+
+if TYPE_CHECKING:
+    from subst.figures.plots import plot
+    from subst.scenarios.solving import batch, sweep
+else:
+    __getattr__, __dir__ = on_first_use(__name__)
 
 __all__ = [
     "Axis",
@@ -49,16 +56,3 @@ __all__ = [
     "sweep",
     "tuned",
 ]
-
-# These need matplotlib or pandas, which take longer to load than a model takes to solve.
-_ON_FIRST_USE = {"batch": "batches", "plot": "plots", "sweep": "batches"}
-
-
-def __getattr__(name: str) -> object:
-    if name not in _ON_FIRST_USE:
-        raise AttributeError(f"module 'subst' has no attribute {name!r}")
-    return getattr(import_module(f"subst.presentation.{_ON_FIRST_USE[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return sorted(__all__)

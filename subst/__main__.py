@@ -1,6 +1,6 @@
 """``python -m subst`` is the ``subst`` command."""
 
-from subst.presentation.cli import main
+from subst.command.cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

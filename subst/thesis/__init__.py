@@ -1,1 +1,62 @@
-"""The thesis's printed tables, its experiments, and the ledger that compares the two."""
+"""All that is peculiar to the thesis: its tables, experiments, figures and equations."""
+
+from typing import TYPE_CHECKING
+
+from subst._surface import on_first_use
+
+# Three functions take a longer name here, because a module already has their own.
+if TYPE_CHECKING:
+    from subst.thesis.charts import gains_figure, regions_figure, study_figure
+    from subst.thesis.conventions import EXACT, TOLERANCES
+    from subst.thesis.diagnostics import (
+        SMALL_CAP,
+        Qs_at_printed,
+        at_printed,
+        never_idle_T2,
+        oversupplied,
+        profits_at_printed,
+    )
+    from subst.thesis.diagrams import flow_chart, material_flow, production_regions
+    from subst.thesis.equations import errata, findings
+    from subst.thesis.equations import printed as printed_equation
+    from subst.thesis.evidence import evidence as convention_trials
+    from subst.thesis.evidence import on_single_precision_grid
+    from subst.thesis.experiments import run
+    from subst.thesis.gains import line_effects, split
+    from subst.thesis.ledger import STATUSES
+    from subst.thesis.ledger import ledger as ledger_cells
+    from subst.thesis.printed import examples, plants
+    from subst.thesis.tabulation import heading, show
+else:
+    __getattr__, __dir__ = on_first_use(__name__)
+
+__all__ = [
+    "EXACT",
+    "SMALL_CAP",
+    "STATUSES",
+    "TOLERANCES",
+    "Qs_at_printed",
+    "at_printed",
+    "convention_trials",
+    "errata",
+    "examples",
+    "findings",
+    "flow_chart",
+    "gains_figure",
+    "heading",
+    "ledger_cells",
+    "line_effects",
+    "material_flow",
+    "never_idle_T2",
+    "on_single_precision_grid",
+    "oversupplied",
+    "plants",
+    "printed_equation",
+    "production_regions",
+    "profits_at_printed",
+    "regions_figure",
+    "run",
+    "show",
+    "split",
+    "study_figure",
+]

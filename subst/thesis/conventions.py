@@ -9,7 +9,7 @@ from dataclasses import replace
 from subst.model.boundary import Boundary
 from subst.model.two_grades import Model
 from subst.policies.growth import solutions
-from subst.policies.heuristic import takes
+from subst.rules.heuristic import takes
 
 ALPHA = 0.0  # the text states 0.2
 STATED_ALPHA = 0.2

@@ -9,8 +9,8 @@ from functools import cache
 from subst.model.boundary import Boundary
 from subst.model.two_grades import Model
 from subst.policies.growth import solutions
-from subst.policies.heuristic import takes
 from subst.policies.policy import restrict
+from subst.rules.heuristic import takes
 from subst.thesis.conventions import close
 from subst.thesis.experiments import EXPERIMENTS, Outcome, follow, run
 from subst.thesis.printed import printed

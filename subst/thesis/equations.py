@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from subst.checks import derivation
-from subst.checks.derivation import derive, root, same, t, t1, t2, u
+from subst.fluid import thesis_derivation
+from subst.fluid.thesis_derivation import derive, root, same, t, t1, t2, u
 
 _SHARED = "-(h1*x1 + h2*x2) + s2*(lambda2 + delta*lambda1) + y1*n1 + y2*n2"
 _B1, _BETA = "(2*h1 - h2)/n1", "(2*h2 - h1)/n2"
@@ -134,7 +134,8 @@ class Finding(NamedTuple):
 def printed(equation: str) -> sp.Expr:
     """What a printed equation says its quantity is.
 
-    >>> printed("A.6")
+    >>> from subst.thesis import printed_equation
+    >>> printed_equation("A.6")
     (lambda_1*t^i_1 + x_1)/(-lambda_1 + mu_1)
     """
     quantity, text = PRINTED[equation]
@@ -144,13 +145,13 @@ def printed(equation: str) -> sp.Expr:
     zero = left - right[0]
     if quantity == "ti":
         zero = zero.subs({t1: printed("4.23"), t2: printed("4.24")})
-    return root(zero, getattr(derivation, quantity))
+    return root(zero, getattr(thesis_derivation, quantity))
 
 
 @cache
 def _read(text: str) -> sp.Expr:
     names = {name: _read(meaning) for name, meaning in _SHORTHAND.items() if name in text}
-    return sp.parse_expr(text, names, global_dict=vars(derivation) | _SYMPY)
+    return sp.parse_expr(text, names, global_dict=vars(thesis_derivation) | _SYMPY)
 
 
 @cache

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from subst.policies.heuristic import boundary_threshold
+from subst.rules.heuristic import boundary_threshold
 from subst.thesis.conventions import STATED_ALPHA, base_stock, close
 from subst.thesis.diagnostics import at_printed, never_idle_T2, our_Q, profits_at_printed
 from subst.thesis.experiments import Outcome, run
@@ -36,7 +36,7 @@ class _Row(NamedTuple):
 
 
 def evidence() -> list[Trial]:
-    """One trial for each convention."""
+    """One trial for each convention that we inferred from the printed numbers."""
     rows = []
     for table, row, column in profits_at_printed():
         if column == "profit":

@@ -4,13 +4,13 @@ from dataclasses import replace
 from functools import cache
 from typing import Literal, NamedTuple
 
+from subst.fluid.thesis_line import switching_line
 from subst.model.two_grades import Model
 from subst.policies.evaluation import profit_rate
 from subst.policies.growth import solutions
-from subst.policies.heuristic import boundary_threshold, free_interior, production_threshold
-from subst.policies.line import switching_line
 from subst.policies.optimum import optimal
-from subst.policies.rules import ThresholdRule
+from subst.rules.heuristic import boundary_threshold, free_interior, production_threshold
+from subst.rules.threshold import ThresholdRule
 from subst.thesis.conventions import ALPHA, per_event, pooled_threshold
 from subst.thesis.printed import examples
 
@@ -73,7 +73,7 @@ class Outcome(NamedTuple):
 
 @cache
 def run(table: str, alpha: float = ALPHA) -> dict[int, Outcome]:
-    """One of the `EXPERIMENTS`, by row.
+    """The experiment behind a table of thresholds, such as "5.7" or "6.3": an outcome by row.
 
     >>> first = run("5.7")[1]
     >>> first.rule.Q, first.rule.T2, round(first.profit, 2), round(first.profit_rate, 2)

@@ -28,7 +28,8 @@ class Cell(NamedTuple):
 def ledger(tables: tuple[str, ...] = TABLES) -> list[Cell]:
     """Recompute the result cells of the thesis's tables. Tables of parameters have none.
 
-    >>> ledger(("5.9",))[0]
+    >>> from subst.thesis import ledger_cells
+    >>> ledger_cells(("5.9",))[0]
     Cell(table='5.9', row='1', column='Q', printed='11', computed='11', status='match', reason='')
     """
     cells = []

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from subst.policies.heuristic import boundary_threshold
+from subst.rules.heuristic import boundary_threshold
 from subst.thesis.conventions import agrees, written
 from subst.thesis.diagnostics import (
     SMALL_CAP,

@@ -15,7 +15,7 @@ from threading import Thread
 import pytest
 from jupyter_client.manager import start_new_kernel
 
-from tests import command
+from tests import terminal
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -179,11 +179,11 @@ def test_in_a_jupyter_kernel():
 @pytest.mark.parametrize("rows, moment", [(1, 0.3), (1, 2), (150, 2)])
 def test_in_the_command(tmp_path, rows, moment):
     slow = "slow,0.002,0.4,0.4,0.2,0.2,500,1000\n"
-    (tmp_path / "in.csv").write_text(f"{command.HEADER}\n{slow * rows}")
-    command.run_batch(tmp_path, f"{command.HEADER}\nwarm,{command.ROW}")
+    (tmp_path / "in.csv").write_text(f"{terminal.HEADER}\n{slow * rows}")
+    terminal.run_batch(tmp_path, f"{terminal.HEADER}\nwarm,{terminal.ROW}")
     words = ["batch", "in.csv", "--tuned", "--no-progress", "--jobs", "2", "-o", "out.csv"]
     with subprocess.Popen(
-        [*command.PROCESS, *words],
+        [*terminal.PROCESS, *words],
         cwd=tmp_path,
         env=os.environ | {"TMPDIR": str(tmp_path)},
         stderr=subprocess.PIPE,

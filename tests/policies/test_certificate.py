@@ -14,7 +14,7 @@ from subst.policies.certificate import idle_line, upper_bound
 from subst.policies.growth import solutions
 from subst.policies.policy import decisions
 from subst.thesis import printed
-from tests import command
+from tests import terminal
 from tests.coursework import Setup, shop
 from tests.oracles import actions, linear_program
 from tests.plants import BASE, hundredths, plants, quick
@@ -132,14 +132,14 @@ def test_a_result_stored_without_the_newer_fields_still_works():
 
 
 def test_the_command_certifies_and_finds_the_same_rules():
-    words = f"solve {command.BASE} --lambda1 0.3 --p 0.2"
+    words = f"solve {terminal.BASE} --lambda1 0.3 --p 0.2"
     plain, proved = (
-        json.loads(command.run(words + more).out) for more in (" --json", " --json --certify")
+        json.loads(terminal.run(words + more).out) for more in (" --json", " --json --certify")
     )
     assert (plain["optimal"]["bound"], proved["optimal"]["bound"]) == ("capped", "unlimited")
     assert plain["optimal"]["cap"] < proved["optimal"]["cap"]
     assert plain["tuned"] == proved["tuned"]
-    assert "Proved: with no limit on stock" in command.run(words, "--certify").out
+    assert "Proved: with no limit on stock" in terminal.run(words, "--certify").out
 
 
 @pytest.mark.parametrize(

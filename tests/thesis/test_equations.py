@@ -1,7 +1,7 @@
 import pytest
 import sympy as sp
 
-from subst.checks.derivation import (
+from subst.fluid.thesis_derivation import (
     delta,
     derive,
     h1,

@@ -1,4 +1,4 @@
-"""Turn what subst.presentation.display emits into tables and figures with captions."""
+"""Turn what subst.figures.display emits into tables and figures with captions."""
 
 from itertools import groupby
 

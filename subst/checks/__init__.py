@@ -1,1 +1,0 @@
-"""Independent checks, which share no numerics with the engine."""

@@ -1,0 +1,84 @@
+"""The switching line of the complete fluid model (chapter 9), and what any line can earn."""
+
+import math
+from dataclasses import dataclass
+
+from subst.engine.mdp import Floats, Ints
+from subst.fluid.thesis_line import ON_THE_LINE, net_rates
+from subst.model.events import Axis, Event, Plant
+from subst.model.two_grades import Model
+
+
+def regime(model: Model) -> str:
+    """What limits the plant: "both short", "overloaded", "class 2 spare" or "class 1 spare"."""
+    net1, net2 = net_rates(model)
+    if net1 < 0 and net2 < 0:
+        return "both short"
+    if _surplus(model) < 0:
+        return "class 1 spare"
+    return "overloaded" if net1 + net2 < 0 and not math.isclose(-net1, net2) else "class 2 spare"
+
+
+def fluid_line(model: Model, T2: float = 0) -> tuple[float, float] | None:
+    """The slope and intercept derived in chapter 9, lifted to start at T2 or above.
+
+    It assumes s1 <= s2 and leaves upward substitution out. None means that no interior
+    substitution pays near empty stock, as is always so unless h2 > h1.
+
+    >>> import subst
+    >>> model = subst.Model(h=5, h2=20, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+    >>> [round(number, 3) for number in fluid_line(model, T2=3)]
+    [0.625, 3]
+    """
+    (h1, h2), (net1, net2), p = model.holding, net_rates(model), model.p
+    if h2 <= h1 or model.lambda1 == 0:
+        return None
+    c1, c2, d, _ = model._penalties()
+    r1, r2, surplus = model.s1 + c1, model.s2 + c2, _surplus(model)
+    match regime(model):
+        case "both short":
+            return h1 * net2 / (h2 * net1), max(T2, -net2 * (r2 - r1 + d) / h2)
+        case "class 1 spare":
+            slope = (model.lambda2 + surplus * (h2 - h1) / h2) / model.lambda1
+            return slope, max(T2, -surplus * (r2 + p * d) / (p * h2))
+        case _ if r1 < (1 - p) * d:  # losing class 1 customers beats making stock to downgrade
+            return None
+        case "overloaded":
+            return 0.0, T2
+        case _:
+            return h1 * model.lambda2 / (h1 * model.lambda1 + (h2 - h1) * surplus), T2
+
+
+def _surplus(model: Model) -> float:
+    """Positive if the yield is richer in class 2 than demand is."""
+    return (1 - model.p) * model.lambda1 - model.p * model.lambda2
+
+
+@dataclass(frozen=True)
+class OnLine(Plant):
+    """A model whose interior substitution follows a line, with every other decision left open.
+
+    Its optimum measures the line alone, with no loss from a simple rule for production.
+    """
+
+    model: Model
+    slope: float
+    intercept: float
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        return self.model.axes
+
+    def running_costs(self, *x: Ints) -> dict[str, Floats]:
+        return self.model.running_costs(*x)
+
+    def likely_cap(self) -> float:
+        return self.model.likely_cap()
+
+    def events(self, *x: Ints) -> list[Event]:
+        """The model's events, with class 1 served from class 2 exactly above the line."""
+        above = (x[1] > 0) & (x[1] > self.intercept + self.slope * x[0] + ON_THE_LINE)
+        where = {"own": ~above, "lose": x[0] == 0, "downward": above | (x[0] == 0)}
+        production, class1, class2 = self.model.events(*x)
+        options = [option._replace(where=where[option.name]) for option in class1.options]
+        return [production, class1._replace(options=options), class2]

@@ -1,1 +1,0 @@
-"""Tables, plots, scenario files and the command line."""

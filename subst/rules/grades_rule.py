@@ -1,0 +1,125 @@
+"""A threshold rule for any number of grades, and a search for its numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import permutations
+
+import numpy as np
+
+from subst.engine.mdp import Ints, Mask
+from subst.fluid.thesis_line import ON_THE_LINE
+from subst.model import validation as valid
+from subst.model.grades import GradesModel, per_grade, per_pair
+from subst.model.space import largest_cap
+from subst.policies.evaluation import profit_rate
+from subst.policies.optimum import optimal
+from subst.policies.policy import Wishes
+from subst.rules.search import Numbers, climb
+
+WORTH = 2e-5  # the search ignores gains below this share of the revenue on offer
+
+
+@dataclass(frozen=True, kw_only=True)
+class GradesRule:
+    """The counterpart of `ThresholdRule` for a `GradesModel`. `tune` finds its numbers.
+
+    Parameters
+    ----------
+    Q
+        One whole number for each grade: produce while x1 / Q[0] + x2 / Q[1] + ... < 1.
+    T
+        Thresholds, laid out like the model's `substitution`, with None for "never". When a
+        customer's own grade has run out, serve them from the grade in stock that is furthest
+        above its threshold, or lose them if all are below. A negative threshold gives a grade a
+        head start. Ties go to the nearer grade, then to the better. A number on the diagonal
+        opens the same contest, among their own and better grades, while their own is in stock.
+
+    Examples
+    --------
+    >>> import subst
+    >>> model = subst.GradesModel(
+    ...     mu=0.5, yields=[0.4, 0.6], demands=[0.2, 0.2], prices=[500, 1000],
+    ...     holding=[5, 5], substitution=[[0, 500], [740, 0]],
+    ... )
+    >>> rule = subst.GradesRule(Q=[11, 11], T=[[None, 5], [1, None]])
+    >>> round(subst.evaluate(model, rule).profit_rate, 2)
+    220.34
+    >>> round(subst.evaluate(model, subst.GradesRule.tune(model)).profit_rate, 2)
+    221.91
+    """
+
+    Q: Sequence[int]
+    T: Sequence[Sequence[int | None]]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "Q", per_grade(valid.count)("Q", self.Q))
+        object.__setattr__(self, "T", per_pair(_threshold, len(self.Q))("T", self.T))
+
+    @property
+    def cap(self) -> int:
+        """The total stock at and above which the rule never produces."""
+        return max(self.Q)
+
+    def wishes(self, *x: Ints) -> Wishes:
+        """Where to produce, and where to substitute."""
+        if len(x) != len(self.Q):
+            raise valid.refuse("Q", self.Q, f"must have {len(x)} entries, one for each grade")
+        produce = min(self.Q) > 0 and (np.transpose(x) / self.Q).sum(axis=1) < 1 - ON_THE_LINE
+        wishes: dict[tuple[str, str], Mask | bool] = {("production", "produce"): produce}
+        for i, row in enumerate(self.T):
+            out, diagonal = x[i] == 0, row[i]
+            own = np.inf if diagonal is None else x[i] - diagonal
+            source, lead = np.full(len(out), i), np.where(out, -1.0, np.maximum(own, -1))
+            for j in sorted(range(len(x)), key=lambda j: (abs(j - i), -j))[1:]:
+                if (threshold := row[j]) is not None:
+                    ahead = (out | (j > i)) & (x[j] > 0) & (x[j] - threshold > lead)
+                    source[ahead], lead[ahead] = j, x[j][ahead] - threshold
+            for j, threshold in enumerate(row):
+                if j != i and threshold is not None:
+                    wishes[f"demand {i + 1}", f"from {j + 1}"] = source == j
+        return wishes
+
+    @classmethod
+    def tune(cls, model: GradesModel) -> "GradesRule":
+        """A good rule: a local search with exact profits, without the diagonal and then with it.
+
+        It tries a few hundred rules and need not find the best, so compare with `optimal`.
+        """
+        if not isinstance(model, GradesModel):
+            raise valid.refuse("model", type(model).__name__, "must be a GradesModel")
+        n, top = len(model.yields), largest_cap(model.axes)
+        if model.likely_cap() > top:
+            optimal(model)  # refuses what really is too large; the guess alone may be too high
+        pairs = [
+            (i, j) for i, j in permutations(range(n), 2) if model.substitution[i][j] is not None
+        ]
+        diagonal = sorted({(i, i) for i, j in pairs if j > i and model.interior})
+
+        def rule(numbers: Numbers) -> GradesRule:
+            T = dict(zip(pairs + diagonal, numbers[n:], strict=False))
+            return cls(Q=numbers[:n], T=[[T.get((i, j)) for j in range(n)] for i in range(n)])
+
+        @cache
+        def profit(numbers: Numbers) -> float:
+            inside = min(numbers[:n]) >= 0 and max(numbers[:n]) <= top
+            return profit_rate(model, rule(numbers)) if inside else -np.inf
+
+        def neighbours(numbers: Numbers) -> list[Numbers]:
+            units = np.eye(len(numbers), dtype=int)
+            ways = np.vstack([units[:n].sum(axis=0), units])  # all of Q, or any one number
+            moves = np.kron(ways, [[2], [-2], [1], [-1]])
+            return list(map(tuple, (numbers + moves).tolist()))
+
+        worth = WORTH * float(np.dot(model.demands, model.prices))
+        start = (round(min(model.likely_cap(), 10)),) * n + (1,) * len(pairs)
+        simple = climb(profit, start, neighbours, worth)
+        interior = climb(profit, simple + (0,) * len(diagonal), neighbours, worth)
+        return rule(interior if profit(interior) > profit(simple) + worth else simple)
+
+
+def _threshold(name: str, value: object) -> int:
+    number = valid.finite(name, value)
+    if not number.is_integer() or abs(number) > 1e15:
+        raise valid.refuse(name, value, "must be a whole number of at most 15 digits, or None")
+    return int(number)

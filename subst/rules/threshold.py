@@ -1,0 +1,159 @@
+"""Rules of a few numbers: when to produce, and when to substitute."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from subst.engine.mdp import Ints, Mask
+from subst.fluid.thesis_line import ON_THE_LINE
+from subst.model import validation as valid
+from subst.policies.policy import Wishes
+from subst.policies.report import Report, figure
+
+
+@dataclass(frozen=True, kw_only=True)
+class ThresholdRule:
+    """The rule of section 4.3, from your own numbers. None means "never".
+
+    Parameters
+    ----------
+    Q
+        Produce while x1 + x2 < Q. With None, production never stops.
+    T1
+        At x2 = 0, serve class 2 from class 1 if x1 >= T1.
+    T2
+        At x1 = 0, serve class 1 from class 2 if x2 >= T2.
+    slope, intercept
+        At x1 > 0, serve class 1 from class 2 if x2 > intercept + slope * x1. The intercept
+        defaults to T2, as in (5.1).
+    Q2
+        If given, produce while u + v < 1 instead, where u = x1 / Q and v = x2 / Q2.
+    bend
+        Produce while u + v + bend * u * v < 1. The larger it is, the sooner production stops
+        when both grades are in stock.
+
+    Examples
+    --------
+    >>> import subst
+    >>> for line in subst.ThresholdRule(Q=8, T2=3).describe():
+    ...     print(line)
+    Produce while x1 + x2 < 8.
+    When class 1 has run out, serve its customers from class 2 if x2 >= 3.
+    While class 1 is in stock, serve its customers from it.
+    When class 2 has run out, its customers are lost.
+    """
+
+    Q: int | None
+    T1: int | None = None
+    T2: int | None = None
+    slope: float | None = None
+    intercept: float | None = None
+    Q2: int | None = None
+    bend: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("Q", "T1", "T2", "Q2"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, valid.count(name, getattr(self, name)))
+        object.__setattr__(self, "bend", valid.amount("bend", self.bend))
+        if self.Q is None and self.Q2 is not None:
+            raise valid.refuse("Q2", self.Q2, "needs Q as well")
+        if self.Q2 is None and self.bend:
+            raise valid.refuse("bend", self.bend, "needs Q and Q2 as well")
+        if self.slope is None:
+            if self.intercept is not None:
+                raise valid.refuse("intercept", self.intercept, "needs a slope as well")
+            return
+        intercept = self.T2 if self.intercept is None else self.intercept
+        if intercept is None:
+            raise valid.refuse("slope", self.slope, "needs an intercept, or T2 to start from")
+        object.__setattr__(self, "slope", valid.finite("slope", self.slope))
+        object.__setattr__(self, "intercept", valid.finite("intercept", intercept))
+
+    @property
+    def cap(self) -> int | None:
+        """The total stock at and above which the rule never produces."""
+        return None if self.Q is None else max(self.Q, self.Q2 or 0)
+
+    def wishes(self, *x: Ints) -> Wishes:
+        """Where to produce, and where to substitute."""
+        if len(x) < 2:
+            raise valid.refuse("policy", "ThresholdRule", "needs a plant with two grades")
+        produce: Mask | bool = self.cap is None or x[0] + x[1] < self.cap
+        if self.Q is not None and self.Q2 is not None:
+            q1, q2 = float(self.Q), float(self.Q2)
+            both = self.bend * np.maximum(x[0], 0) * np.maximum(x[1], 0) if self.bend else 0
+            produce &= x[0] * q2 + x[1] * q1 + both < q1 * q2 * (1 - ON_THE_LINE)
+        return {("production", "produce"): produce, **self.substitutions(x[0], x[1])}
+
+    def substitutions(self, x1: Ints, x2: Ints) -> Wishes:
+        """Where to substitute, leaving production open."""
+        downward = (x1 <= 0) & (x2 >= (math.inf if self.T2 is None else self.T2))
+        if self.slope is not None and self.intercept is not None:
+            downward |= (x1 > 0) & (x2 > self.intercept + self.slope * x1 + ON_THE_LINE)
+        upward = (x2 <= 0) & (x1 >= (math.inf if self.T1 is None else self.T1))
+        return {("demand 1", "downward"): downward, ("demand 2", "upward"): upward}
+
+    def describe(self) -> list[str]:
+        """The rule in plain words, one sentence for each decision."""
+        if self.Q is None:
+            produce = "Always produce."
+        elif 0 in (self.Q, self.Q2):
+            produce = "Never produce."
+        elif self.bend:
+            u, v = f"x1/{self.Q}", f"x2/{self.Q2}"
+            produce = f"Produce while {u} + {v} + {self.bend:g} ({u})({v}) < 1."
+        elif self.Q2 in (None, self.Q):
+            produce = f"Produce while x1 + x2 < {self.Q}."
+        else:
+            produce = f"Produce while x1/{self.Q} + x2/{self.Q2} < 1."
+        interior = "While class 1 is in stock, serve its customers from it."
+        if self.slope is not None:
+            sign = "-" if self.slope < 0 else "+"
+            line = f"{self.intercept:.4g} {sign} {abs(self.slope):.4g} x1"
+            interior = (
+                f"While class 1 is in stock, serve its customers from class 2 if x2 > {line}."
+            )
+        return [produce, _stock_out(1, 2, self.T2), interior, _stock_out(2, 1, self.T1)]
+
+
+def _stock_out(empty: int, other: int, threshold: int | None) -> str:
+    if threshold is None:
+        return f"When class {empty} has run out, its customers are lost."
+    serve = f"serve its customers from class {other} if x{other} >= {max(threshold, 1)}"
+    return f"When class {empty} has run out, {serve}."
+
+
+@dataclass(frozen=True, repr=False)
+class RuleResult(Report):
+    """A threshold rule with its exact profit, as `heuristic` and `tuned` return it.
+
+    The rule's numbers can be read directly: ``result.Q`` is ``result.policy.Q``.
+    """
+
+    name: str
+    """Which rule this is."""
+    policy: ThresholdRule
+    """The rule."""
+    profit_rate: float
+    """Long-run profit per unit time, from empty stock."""
+    notes: tuple[str, ...] = ()
+    """Remarks on thresholds that stock never reaches."""
+
+    Q = property(lambda self: self.policy.Q)
+    Q2 = property(lambda self: self.policy.Q2)
+    bend = property(lambda self: self.policy.bend)
+    T1 = property(lambda self: self.policy.T1)
+    T2 = property(lambda self: self.policy.T2)
+    slope = property(lambda self: self.policy.slope)
+    intercept = property(lambda self: self.policy.intercept)
+
+    def _rows(self) -> list[tuple[str, str]]:
+        labels = ["Q" if self.Q2 is None else "frontier", "T2", "line", "T1"]
+        return [
+            (self.name, ""),
+            *zip(labels, self.policy.describe(), strict=True),
+            ("profit per unit time", figure(self.profit_rate)),
+            *(("note", note) for note in self.notes),
+        ]

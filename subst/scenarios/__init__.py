@@ -1,0 +1,1 @@
+"""Many plants at once: tables in, tables out."""

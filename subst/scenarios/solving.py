@@ -1,0 +1,240 @@
+"""Many plants at once: a table of them, or a grid around one."""
+
+import itertools
+import math
+import os
+import tempfile
+import warnings
+from collections import deque
+from collections.abc import Generator, Iterable, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing, suppress
+from dataclasses import fields, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from subst.engine.interrupts import cancellable
+from subst.engine.iteration import ConvergenceError
+from subst.model import validation as valid
+from subst.model.space import TooLargeError
+from subst.model.two_grades import Model
+from subst.rules.comparison import compare
+from subst.scenarios.rows import MOST_ROWS, Scenario, check_length, columns, scenarios
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Result = dict[str, Any]
+
+THRESHOLDS = ("Q", "T1", "T2", "slope", "intercept")
+TUNED_NUMBERS = ("Q", "Q2", "bend", *THRESHOLDS[1:])
+HEURISTIC = ["optimal_profit_rate", *THRESHOLDS, "heuristic_profit_rate", "heuristic_gap_percent"]
+TUNED = [f"tuned_{name}" for name in (*TUNED_NUMBERS, "profit_rate", "gap_percent")]
+REMARKS = ["gap_basis", "warning", "error"]
+MOST_WORKERS = 8  # each may hold a model of a gigabyte or more
+AHEAD = 256  # plants in flight: enough to keep workers busy behind a slow one
+PATIENCE = 2.0  # seconds before a progress bar appears
+HALT = 30.0  # seconds to wait for workers to stop; one on another machine cannot be told to
+
+
+def batch(
+    frame: "pd.DataFrame",
+    *,
+    tuned: bool = False,
+    executor: Executor | None = None,
+    progress: bool = True,
+) -> "pd.DataFrame":
+    """Solve one plant for each row, and return a copy of `frame` with the results added.
+
+    A row that cannot be solved has its reason under ``error``, and raises a warning.
+
+    Parameters
+    ----------
+    frame
+        Columns named as the parameters of `Model`; an empty optional cell means the default.
+        Other columns pass through. At most 100,000 rows.
+    tuned
+        Whether to find the tuned rule too, which takes several times as long.
+    executor
+        Any ``concurrent.futures`` executor, which is left open. The default is a thread for
+        each core. For thousands of small plants, a ``ProcessPoolExecutor`` is quicker.
+    progress
+        Whether to show a bar on standard error once the work has taken two seconds.
+
+    Examples
+    --------
+    >>> import subst
+    >>> import pandas as pd
+    >>> plants = pd.DataFrame(dict(h=[5, 10], mu=0.5, p=0.4, λ1=0.2, λ2=0.2, s1=500, s2=1000))
+    >>> subst.batch(plants)[["h", "optimal_profit_rate", "Q", "heuristic_gap_percent"]].round(2)
+        h  optimal_profit_rate   Q  heuristic_gap_percent
+    0   5               222.21  11                   0.94
+    1  10               187.79   8                   1.35
+    """
+    import pandas as pd
+
+    if not isinstance(frame, pd.DataFrame):
+        raise valid.refuse(
+            "frame", type(frame).__name__, "must be a DataFrame; see pandas.read_csv"
+        )
+    check_length(len(frame))
+    header = list(frame.columns)
+    found = columns(header)
+    rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    plants = scenarios(header, found, rows, {})
+    kept = passed_through(header, result_columns(tuned))
+    given = frame.iloc[:, list(kept)].set_axis(list(kept.values()), axis=1)
+    return _join(given, plants, tuned, executor, progress)
+
+
+def sweep(
+    model: Model,
+    *,
+    tuned: bool = False,
+    executor: Executor | None = None,
+    progress: bool = True,
+    **values: Iterable[Any],
+) -> "pd.DataFrame":
+    """Solve `model` at every combination of the given values, the last varying fastest.
+
+    The result has a column for each swept parameter, and then those of `batch`, which also
+    explains the options. A bad value is refused before any work is done.
+
+    >>> import subst
+    >>> model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+    >>> subst.sweep(model, mu=[0.5, 0.7], p=[0.2, 0.4])[["mu", "p", "optimal_profit_rate"]].round(1)
+        mu    p  optimal_profit_rate
+    0  0.5  0.2                191.7
+    1  0.5  0.4                222.2
+    2  0.7  0.2                205.6
+    3  0.7  0.4                236.6
+    """
+    import pandas as pd
+
+    if not isinstance(model, Model):
+        raise valid.refuse("model", type(model).__name__, "must be a Model")
+    if not values:
+        raise valid.ParameterError("name a parameter to sweep, as in sweep(model, mu=[0.3, 0.5])")
+    axes, known = {}, [field.name for field in fields(model)]
+    for name, axis in values.items():
+        if name not in known:
+            raise valid.ParameterError(f"{name} is not one of {', '.join(known)}", name)
+        if isinstance(axis, str) or not isinstance(axis, Iterable):
+            raise valid.refuse(name, axis, "must be a list of values")
+        axes[name] = list(itertools.islice(axis, MOST_ROWS + 1))
+    check_length(math.prod(map(len, axes.values())))
+    points = [dict(zip(axes, at, strict=True)) for at in itertools.product(*axes.values())]
+    plants = [Scenario([], replace(model, **point), [], []) for point in points]
+    return _join(pd.DataFrame(points, columns=list(axes)), plants, tuned, executor, progress)
+
+
+def result_columns(tuned: bool) -> list[str]:
+    """The columns that a batch adds."""
+    return HEURISTIC + (TUNED if tuned else []) + REMARKS
+
+
+def passed_through(header: Sequence[object], results: list[str]) -> dict[int, object]:
+    """The columns to keep, by position, with titles that no result has.
+
+    An earlier run's results are replaced. Any other column with a result's name is renamed.
+
+    >>> passed_through(["site", "Q"], result_columns(tuned=False))
+    {0: 'site', 1: 'input_Q'}
+    """
+    stale = result_columns(True) if set(result_columns(False)) <= set(header) else []
+    kept = {column: title for column, title in enumerate(header) if title not in stale}
+    for column, title in kept.items():
+        while kept[column] in results or (kept[column] != title and kept[column] in header):
+            kept[column] = f"input_{kept[column]}"
+    return kept
+
+
+def workers() -> int:
+    """How many plants to solve at once, unless told otherwise."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MOST_WORKERS)
+
+
+def solve_all(
+    plants: Iterable[Scenario], total: int, tuned: bool, executor: Executor, progress: bool
+) -> Generator[tuple[Scenario, Result], None, None]:
+    """Each plant with its results, in order, holding only a few at a time."""
+    from tqdm import tqdm
+
+    plants = iter(plants)
+    queue: deque[tuple[Scenario, Future[Result]]] = deque()
+    bar = tqdm(range(total), unit="plant", delay=PATIENCE, leave=False, disable=not progress)
+    stop = _stop_file()
+    try:
+        for _ in bar:
+            for plant in itertools.islice(plants, AHEAD - len(queue)):
+                queue.append((plant, executor.submit(_solve, plant.model, tuned, stop)))
+            plant, future = queue[0]  # it stays in the queue while it may need stopping
+            result: Result = dict.fromkeys(result_columns(tuned)) | future.result()
+            queue.popleft()
+            result["warning"] = "; ".join([*plant.warnings, *result.pop("notes", ())])
+            result["error"] = result["error"] or "; ".join(map(str, plant.errors))
+            yield plant, result
+    finally:
+        bar.close()
+        _halt([future for _, future in queue], stop)
+
+
+def _stop_file() -> str:
+    """A file that, by existing, tells workers to stop. It reaches threads and processes alike."""
+    with suppress(OSError):
+        return os.path.join(tempfile.gettempdir(), f"subst-stop-{os.urandom(8).hex()}")
+    return ""
+
+
+def _halt(futures: list[Future[Result]], stop: str) -> None:
+    """Cancel the work that has not begun, and see that the rest has ended."""
+    if running := [future for future in futures if not future.cancel()]:
+        with suppress(OSError):
+            open(stop, "x").close()
+            wait(running, timeout=HALT)
+            os.remove(stop)
+
+
+def _solve(model: Model | None, tuned: bool, stop: str) -> Result:
+    if model is None:
+        return {}
+    try:
+        with cancellable(partial(os.access, stop, os.F_OK)):
+            found = compare(model, tuned)
+    except (TooLargeError, ConvergenceError, valid.ParameterError) as error:
+        return {"error": str(error)}
+    result: Result = {"optimal_profit_rate": found.best.profit_rate, "gap_basis": found.basis}
+    for name, rule in found.rules.items():
+        prefix, numbers = ("tuned_", TUNED_NUMBERS) if name == "tuned" else ("", THRESHOLDS)
+        result |= {prefix + number: getattr(rule.policy, number) for number in numbers}
+        result[f"{name}_profit_rate"] = rule.profit_rate
+        result[f"{name}_gap_percent"] = found.gap_percent(rule)
+    if found.rules:
+        result["notes"] = found.rules["heuristic"].notes
+    elif found.best.warning:
+        result["notes"] = [found.best.warning]
+    return result
+
+
+def _join(
+    given: "pd.DataFrame",
+    plants: Iterable[Scenario],
+    tuned: bool,
+    executor: Executor | None,
+    progress: bool,
+) -> "pd.DataFrame":
+    import pandas as pd
+
+    with ExitStack() as stack:
+        pool = executor or stack.enter_context(ThreadPoolExecutor(workers()))
+        solved = stack.enter_context(closing(solve_all(plants, len(given), tuned, pool, progress)))
+        rows = [list(result.values()) for _, result in solved]
+    results = pd.DataFrame(rows, given.index, result_columns(tuned))
+    for name in results.columns.drop(REMARKS):
+        whole = name.removeprefix("tuned_") in ("Q", "Q2", "T1", "T2")
+        results[name] = results[name].astype("Int64" if whole else float)
+    if len(errors := results["error"][results["error"] != ""]):
+        first = f"the first is row {errors.index[0]}: {errors.iloc[0]}"
+        warnings.warn(f"{len(errors)} of {len(given)} rows were not solved; {first}", stacklevel=3)
+    return pd.concat([given, results], axis=1)

@@ -1,0 +1,116 @@
+"""The figures of chapters 5, 6 and 8, each beside the function that gives its numbers."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from subst.figures import style
+from subst.figures.plots import plot
+from subst.fluid.thesis_line import net_rates
+from subst.model.two_grades import Model
+from subst.thesis.conventions import STATED_ALPHA
+from subst.thesis.experiments import run
+from subst.thesis.gains import PARTS, split
+from subst.thesis.printed import printed
+from subst.thesis.results import STUDIES, experiments_of, parameter, rates, results
+from subst.thesis.tabulation import heading
+
+# The regions of the plane, by whether the rule produces there and whether it substitutes.
+REGIONS = {"A": (True, False), "B": (True, True), "C": (False, False), "D": (False, True)}
+REPORTED = {"5.4": "0.46%", "5.6": "0.37%", "5.10": "over 26%"}  # in the thesis's chapter 7
+
+
+def drift(model: Model, produce: bool, substitute: bool) -> tuple[float, float]:
+    """The mean velocity of (x1, x2) away from the axes: (4.11) and (4.12), with mu = 0 if idle."""
+    net1, net2 = net_rates(model) if produce else (-model.lambda1, -model.lambda2)
+    return net1 + substitute * model.lambda1, net2 - substitute * model.lambda1
+
+
+def regions_figure(example: int) -> Figure:
+    """Figures 5.1-5.4: the rule of Table 5.7, with an arrow for the drift in each region."""
+    _, model, rule = run("5.7")[example]
+    assert rule.Q is not None
+    side = rule.Q + max(rule.Q // 8, 3)
+    figure, (ax, key) = style.subplots(1, 2, size=(7.2, 4.9), width_ratios=(5, 3))
+    plot(model, rule, ax=ax, window=(side, side))
+    x = np.mgrid[1 : side + 1, 1 : side + 1].reshape(2, -1)
+    wishes, lines = rule.wishes(*x), []
+    for letter, (produce, substitute) in REGIONS.items():
+        inside = wishes["production", "produce"] == produce
+        inside &= wishes["demand 1", "downward"] == substitute
+        if not np.any(inside):
+            continue
+        velocity, centre = np.array(drift(model, produce, substitute)), x[:, inside].mean(axis=1)
+        ax.annotate(
+            letter,
+            centre + 0.16 * side * velocity / np.hypot(*velocity),
+            centre,
+            ha="center",
+            va="center",
+            weight="bold",
+            zorder=6,
+            bbox={"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": style.INK},
+            arrowprops={"arrowstyle": "-|>", "color": style.INK, "lw": 2, "shrinkA": 0},
+        )
+        action = ("produce" if produce else "idle") + " and substitute" * substitute
+        lines.append(rf"$\bf {letter}$  {action}" + "\n     (${:zg}$, ${:zg}$)".format(*velocity))
+    key.text(0.05, 0.5, "\n\n".join([r"Drift $(\dot x_1, \dot x_2)$", *lines]), va="center")
+    key.set_axis_off()
+    return figure
+
+
+def study(table: str) -> pd.DataFrame:
+    """The numbers behind Figures 6.1-6.5, from one of Tables 6.5, 6.10, 6.15, 6.20 and 6.24."""
+    outcomes, layout = run(experiments_of(table)[0]), printed(table)
+    stated = rates(table, STATED_ALPHA)
+    points = {
+        int(row): [
+            *(parameter(outcomes[int(row)].model, name) for name in STUDIES[table]),
+            100 * cells["improvement"],
+            100 * float(layout[row]["improvement"]),
+            stated[int(row)],
+        ]
+        for row, cells in results(table).items()
+    }
+    columns = ["curve", "x", "ours", "printed", "gain per unit time"]
+    return pd.DataFrame.from_dict(points, "index", columns=columns)
+
+
+def study_figure(table: str) -> Figure:
+    """Figures 6.1-6.5: a table's improvement, and its gain per unit time at the stated alpha."""
+    curve, varied = STUDIES[table]
+    points = study(table)
+    figure, (left, right) = style.subplots(1, 2, size=(7.4, 3.7))
+    for (level, rows), marker in zip(points.groupby("curve"), "os^D", strict=False):
+        label = f"{heading(curve)} = ${level:g}$"
+        left.plot(rows["x"], rows["ours"], marker=marker, label=label)
+        right.plot(rows["x"], rows["gain per unit time"], marker=marker)
+    left.plot(points["x"], points["printed"], "x", color=style.INK, ms=5, label="printed")
+    left.set(title=r"The thesis's measure, $\alpha = 0$", ylabel="improvement, %")
+    right.set(title=rf"In money, $\alpha = {STATED_ALPHA}$", ylabel="gain per unit time")
+    for ax in left, right:
+        ax.axhline(0, color=style.GREY, lw=0.6, zorder=0)
+        ax.set(xlabel=heading(varied), xticks=points["x"].unique())
+    figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9, columnspacing=1)
+    return figure
+
+
+def gains_figure() -> Figure:
+    """The three gains that the thesis reports, each split by its source."""
+    figure, axes = style.subplots(1, 3, size=(7.4, 2.7), sharey=True)
+    for ax, (table, reported) in zip(axes, REPORTED.items(), strict=True):
+        parts = list(split(table).values())
+        names = [part.replace(" s", "\ns").replace("Q", "$Q$") for part in PARTS]
+        bars = ax.barh(names, parts, 0.6, color=[style.GREEN, style.BLUE, style.VERMILION])
+        for bar, part in zip(bars, parts, strict=True):
+            text = f"${part:+.{3 if abs(part) < 0.01 else 2}f}$" if part else "not allowed"
+            place = max(part, 0), bar.get_center()[1]
+            ax.annotate(text, place, (4, 0), textcoords="offset points", va="center")
+        ax.axvline(0, color=style.GREY, lw=0.8)
+        ax.set_title(f"Table {table}: {sum(parts):.2f}%\n(reported: {reported})")
+        ax.set_xlim(-0.12 * max(parts), 1.5 * max(parts))
+        ax.spines["left"].set_visible(False)
+        ax.tick_params(left=False)
+    axes[0].invert_yaxis()
+    axes[1].set_xlabel("gain in average profit per event, % (note the scales)")
+    return figure

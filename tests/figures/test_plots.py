@@ -1,0 +1,146 @@
+"""The numbers behind the policy picture."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.figure import Figure
+
+import subst
+from subst.figures import style
+from subst.figures.plots import PRODUCE, UNKNOWN, plot, regions
+from subst.model.events import Axis, Event, Option, Plant
+from tests.model.programs import random_grades
+
+BASE = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+RULE = subst.ThresholdRule(Q=6, T1=2, T2=3, slope=1.0)
+DOWN, UP = "serve class 1 from class 2", "serve class 2 from class 1"
+
+
+class Queue(Plant):
+    """Class 1 customers may wait, three at most."""
+
+    axes = (Axis("x1", low=-3), Axis("x2"))
+
+    def events(self, *x):
+        make = Option("produce", {(1, 0): 0.5, (0, 1): 0.5})
+        return [
+            Event("production", 1.0, [Option("idle", {(0, 0): 1.0}), make]),
+            Event("demand 1", 0.4, [Option("own", {(-1, 0): 1.0}, 10.0)]),
+            Event("demand 2", 0.4, [Option("own", {(0, -1): 1.0}, 20.0)]),
+        ]
+
+    def running_costs(self, *x):
+        return {"holding": 1.0 * abs(x[0]) + x[1]}
+
+
+def marks(figure):
+    lines = figure.axes[0].lines
+    return {line.get_label(): set(map(tuple, line.get_xydata().tolist())) for line in lines}
+
+
+def drawn(figure, kind):
+    return [item for item in figure.axes[0].collections if isinstance(item, kind)]
+
+
+def test_a_rule_is_drawn_as_it_is_worded():
+    figure = plot(BASE, RULE, window=(4, 5))
+    found = marks(figure)
+    assert found[DOWN] == {(0, 3), (0, 4), (0, 5), (1, 5)}
+    assert found[UP] == {(2, 0), (3, 0), (4, 0)}
+    assert found["turn class 1 away despite stock"] == {(0, 1), (0, 2)}
+    assert found["turn class 2 away despite stock"] == {(1, 0)}
+    assert found["the rule's line"] == {(0, 3), (4.5, 7.5)}
+    tinted = figure.axes[0].images[0].get_array()[..., 3] > 0
+    assert tinted.tolist() == [[x1 + x2 < 6 for x1 in range(5)] for x2 in range(6)]
+
+
+def test_the_outline_runs_between_producing_and_idle_states():
+    (outline,) = drawn(plot(BASE, subst.ThresholdRule(Q=1), window=(3, 4)), LineCollection)
+    walls = sorted(wall.tolist() for wall in outline.get_segments())
+    assert walls == [[[-0.5, 0.5], [0.5, 0.5]], [[0.5, -0.5], [0.5, 0.5]]]
+
+
+def test_discs_have_the_areas_of_the_stationary_distribution():
+    (discs,) = drawn(plot(BASE, RULE), PathCollection)
+    time = subst.evaluate(BASE, RULE).distribution
+    x1, x2 = np.array(discs.get_offsets(), int).T
+    assert discs.get_sizes() / discs.get_sizes().max() == pytest.approx(time[x1, x2] / time.max())
+    assert time[x1, x2].sum() > 0.999
+
+
+@pytest.mark.parametrize("Q", [0, 5, 120])
+def test_the_default_window_holds_the_stock_with_few_marks(Q):
+    rule = replace(RULE, Q=Q)
+    figure = plot(BASE, rule)
+    corner = np.array([figure.axes[0].get_xlim()[1], figure.axes[0].get_ylim()[1]])
+    result = subst.evaluate(BASE, rule)
+    assert result.probability[(result.states < corner).all(axis=1)].sum() > 0.999
+    assert corner.max() < 1.1 * Q + 6
+    assert 0 < len(marks(figure)[DOWN]) <= 30 * 30
+
+
+def test_the_cap_does_not_pass_for_a_decision():
+    overloaded = replace(BASE, lambda1=0.1, lambda2=1)
+    best = subst.optimal(overloaded)
+    assert subst.decide(overloaded, best.policy, 0, best.cap)["production"] == "idle"
+    assert regions(overloaded, best.policy, np.arange(3), np.arange(best.cap + 5))[PRODUCE].all()
+
+
+def test_a_warehouse_that_fills_is_drawn_as_it_is():
+    x = np.arange(8)
+    where = regions(BASE, subst.optimal(BASE, cap=4).policy, x, x)
+    assert (where[UNKNOWN] == (x[:, None] + x > 4)).all()
+    assert (where[PRODUCE] == (x[:, None] + x < 4)).all()
+
+
+def test_another_plants_optimum_is_not_replaced():
+    x = np.arange(5)
+    timid = subst.optimal(replace(BASE, upward=False), cap=40).policy
+    assert not regions(BASE, timid, x, x)[UP].any()
+
+
+def test_a_users_own_policy():
+    class Square:
+        cap = 5
+
+        def wishes(self, x1, x2):
+            return {("production", "produce"): (x1 < 3) & (x2 < 3)}
+
+    tinted = plot(BASE, Square()).axes[0].images[0].get_array()[..., 3]
+    assert np.count_nonzero(tinted) == np.count_nonzero(tinted[:3, :3]) == 9
+
+
+def test_backorders_extend_the_window_below_zero():
+    ax = plot(Queue(), subst.optimal(Queue()).policy).axes[0]
+    assert (ax.get_xlim()[0], ax.get_ylim()[0]) == (-3.5, -0.5)
+    assert "net stock" in ax.get_xlabel()
+
+
+def test_panels_share_one_legend():
+    figure, (left, right) = style.subplots(1, 2)
+    assert plot(BASE, subst.ThresholdRule(Q=4, T1=1), ax=left) is figure
+    plot(BASE, subst.ThresholdRule(Q=4, T2=1), ax=right)
+    (legend,) = figure.legends
+    labels = [text.get_text() for text in legend.get_texts()]
+    assert labels.count(PRODUCE) == labels.count(UP) == labels.count(DOWN) == 1
+
+
+def test_plain_axes_get_their_own_legend():
+    ax = Figure().subplots()
+    plot(BASE, RULE, ax=ax)
+    assert PRODUCE in [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+@pytest.mark.parametrize("window", [5, (1, 2, 3), (-1, 4), (2.5, 4), (10**9, 4), "ab"])
+def test_a_bad_window_is_refused_by_name(window):
+    with pytest.raises(subst.ParameterError, match="window"):
+        plot(BASE, RULE, window=window)
+
+
+def test_other_shapes_and_results_are_refused():
+    with pytest.raises(subst.ParameterError, match="two axes.*x1, x2, x3"):
+        plot(random_grades(3, seed=0), RULE)
+    with pytest.raises(subst.ParameterError, match="result.policy"):
+        plot(BASE, subst.optimal(BASE))

@@ -1,0 +1,85 @@
+"""Notebooks and pickles from an earlier release keep working.
+
+`data/release-1` was written by commit b7cc5f9: the path of each of its modules, every name that
+its notebooks took from the package, and a pickle of its results.
+"""
+
+import pickle
+import subprocess
+import sys
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import subst
+from subst._moves import MOVES
+from subst.rules.comparison import compare
+from tests.plants import BASE
+
+RELEASE = Path(__file__).parent / "data" / "release-1"
+MODULES = (RELEASE / "modules.txt").read_text().split()
+PLANT = replace(BASE, h=20)
+
+
+def in_a_new_process(code):
+    """Old paths must work before anything else has been imported."""
+    subprocess.run([sys.executable, "-W", "error::ImportWarning", "-c", code], check=True)
+
+
+@pytest.fixture(scope="module")
+def stored():
+    return pickle.loads((RELEASE / "results.pickle").read_bytes())
+
+
+def test_every_import_of_its_notebooks_resolves():
+    in_a_new_process((RELEASE / "imports.txt").read_text())
+
+
+def test_its_modules_can_be_reached_as_attributes():
+    in_a_new_process("\n".join(["import subst", *MODULES]))
+
+
+def test_its_pickle_loads_with_nothing_imported():
+    in_a_new_process(f"import pickle; pickle.load(open({str(RELEASE / 'results.pickle')!r}, 'rb'))")
+
+
+@pytest.mark.parametrize("path", MOVES)
+def test_an_old_path_gives_the_same_module_and_not_a_copy(path):
+    assert path in MODULES
+    assert import_module(path) is import_module(MOVES[path])
+    assert import_module(path).__spec__.name == MOVES[path]
+
+
+def test_a_path_that_never_existed_is_still_an_error():
+    with pytest.raises(ModuleNotFoundError, match="subst.presentation.nothing"):
+        import_module("subst.presentation.nothing")
+
+
+def test_its_optima_still_earn_what_they_say(stored):
+    assert len(stored["optima"]) == 6
+    for plant, best in stored["optima"]:
+        assert subst.optimal(plant, cap=best.cap).profit_rate == approx(best.profit_rate)
+        assert subst.evaluate(plant, best.policy).profit_rate == approx(best.profit_rate)
+        assert "proved with this cap" in repr(best)
+
+
+def test_its_rules_are_the_rules_of_today(stored):
+    today = subst.heuristic(PLANT), subst.tuned(PLANT)
+    for old, new in zip(stored["rules"], today, strict=True):
+        assert (old.policy, repr(old)) == (new.policy, repr(new))
+    old, new = stored["comparison"], compare(PLANT)
+    assert old.gap_percent(old.rules["tuned"]) == approx(new.gap_percent(new.rules["tuned"]))
+
+
+def test_its_other_results_are_whole(stored):
+    rule, performance = stored["grades rule"]
+    (grades,) = (plant for plant, _ in stored["optima"] if type(plant) is subst.GradesModel)
+    assert repr(performance) == repr(subst.evaluate(grades, rule))
+    simulation = subst.simulate(PLANT, subst.heuristic(PLANT).policy, seed=1, events=3000)
+    assert repr(stored["simulation"]) == repr(simulation)
+    assert stored["outcome"] == subst.thesis.run("5.7")[1]
+    assert stored["cell"] == subst.thesis.ledger_cells(("5.9",))[0]
+    assert stored["axes"] == PLANT.axes

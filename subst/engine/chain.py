@@ -9,18 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.engine.elimination import (
-    REUSABLE,
-    Factors,
-    backward,
-    balance,
-    factorise,
-    forward,
-    no_factors,
-)
-from subst.engine.graph import Graph, classes
-from subst.engine.jit import kernel
-from subst.engine.mdp import MDP, NOTHING, Floats, Index, Ints, Mask
+from subst.engine.elimination import REUSABLE, Factors, factorise, no_factors
+from subst.engine.fronts import Front, backward, balance, forward
+from subst.engine.graph import Graph, classes, within
+from subst.engine.jit import Index, inlined, kernel, phase, signed
+from subst.engine.mdp import MDP, NOTHING, Floats, Ints, Mask
 
 RARE = 1e3  # anchor the bias at a state at most this many times rarer than the commonest
 
@@ -35,8 +28,51 @@ class Values(NamedTuple):
     visited: Mask  # reachable from the starting state; False even there if the work was given up
 
 
+class _Exits(NamedTuple):
+    """The jumps out of a class, summed by member. They lead to states that are already solved."""
+
+    closed: bool  # whether there are none
+    base: float  # the gain where the first one leads: working from it keeps equal gains equal
+    rate: Floats
+    rise: Floats  # the rate, times the gain in excess of `base` where it leads
+    ahead: Floats  # the rate, times the bias where it leads
+
+
 @kernel
-def transitions(mdp: MDP, choice: Ints) -> tuple[Graph, Floats]:
+def evaluate(mdp: MDP, choice: Ints, origin: int, hint: Floats, everywhere: bool) -> Values:
+    """Solve Q g = 0 and g = r + Q v for the generator Q and reward rate r of a policy.
+
+    `hint` is a guess at the stationary weights of the first states. It affects only the speed.
+    Unless `everywhere`, only the states that can be reached from `origin` are solved.
+    """
+    return update(mdp, choice, origin, hint, everywhere, no_factors())[0]
+
+
+@kernel
+def update(
+    mdp: MDP, choice: Ints, origin: int, hint: Floats, everywhere: bool, factors: Factors
+) -> tuple[Values, Factors]:
+    """As `evaluate`, given the factors of a similar policy's closed class, and returning ours."""
+    graph, income = _transitions(mdp, choice)
+    n = len(income)
+    values = Values(
+        np.zeros(n), np.zeros(n), np.zeros(n), np.full(n, -1, np.int32), np.zeros(n, np.bool_)
+    )
+    nodes, cuts, reached = classes(graph, origin, everywhere)
+    local = _number(nodes, cuts, reached, values)
+    c = 0
+    while c < len(cuts) - 1 and values.visited[origin]:
+        members = nodes[cuts[c] : cuts[c + 1]]
+        if len(members) == 1:
+            c = _solve_single_states(graph, income, nodes, cuts, c, values)
+        else:
+            factors = _solve_class(graph, income, members, local, hint, values, factors)
+            c += 1
+    return values, factors
+
+
+@phase
+def _transitions(mdp: MDP, choice: Ints) -> tuple[Graph, Floats]:
     """The chain of a policy, without self-loops, and its reward per unit time in each state."""
     running, rate, _, reward, first_branch, probability, target, _ = mdp
     start = np.zeros(len(running) + 1, Index)
@@ -57,61 +93,48 @@ def transitions(mdp: MDP, choice: Ints) -> tuple[Graph, Floats]:
     return Graph(start, other, flow), income
 
 
-@kernel
-def evaluate(mdp: MDP, choice: Ints, origin: int, hint: Floats, everywhere: bool) -> Values:
-    """Solve Q g = 0 and g = r + Q v for the generator Q and reward rate r of a policy.
+@phase
+def _number(nodes: Ints, cuts: Ints, reached: int, values: Values) -> Ints:
+    """Fill in `label` and `visited`, sort each class by state, and return each state's place in it.
 
-    `hint` is a guess at the stationary weights of the first states. It affects only the speed.
-    Unless `everywhere`, only the states that can be reached from `origin` are solved.
+    Sorted, a class keeps its numbering as the policy changes, so that its factors can be reused.
     """
-    return update(mdp, choice, origin, hint, everywhere, no_factors())[0]
-
-
-@kernel
-def update(
-    mdp: MDP, choice: Ints, origin: int, hint: Floats, everywhere: bool, factors: Factors
-) -> tuple[Values, Factors]:
-    """As `evaluate`, given the factors of a similar policy's closed class, and returning ours."""
-    graph, income = transitions(mdp, choice)
-    start, other, rate = graph
-    n = len(income)
-    values = Values(
-        np.zeros(n), np.zeros(n), np.zeros(n), np.full(n, -1, np.int32), np.zeros(n, np.bool_)
-    )
-    gain, bias, weight, label, visited = values
-    nodes, cuts, reached = classes(graph, origin, everywhere)
+    label, visited = values.label, values.visited
     for c in range(len(cuts) - 1):
         for i in range(cuts[c], cuts[c + 1]):
             label[nodes[i]], visited[nodes[i]] = c, cuts[c] < reached
-    # Sort each class by state, so that its numbering does not shift as the policy changes.
-    local, size = np.empty(n, Index), np.zeros(len(cuts), Index)
-    for state in range(n):
-        own = label[state]
-        if own >= 0:
-            local[state] = size[own]
-            nodes[cuts[own] + size[own]] = state
-            size[own] += 1
+    local, size = np.empty(len(label), Index), np.zeros(len(cuts), Index)
+    for s in range(len(label)):
+        c = label[s]
+        if c >= 0:
+            local[s], nodes[cuts[c] + size[c]] = size[c], s
+            size[c] += 1
+    return local
 
-    for c in range(len(cuts) - 1):
+
+@phase
+def _solve_single_states(
+    graph: Graph, income: Floats, nodes: Ints, cuts: Ints, c: int, values: Values
+) -> int:
+    """Fill in `values` for a run of classes of one state, from class c. Returns the next class."""
+    (start, other, rate), (gain, bias, weight, _, _) = graph, values
+    while c < len(cuts) - 1 and cuts[c + 1] - cuts[c] == 1:
         s = nodes[cuts[c]]
-        if size[c] > 1 and visited[origin]:  # a `break` on giving up would slow this loop
-            members = nodes[cuts[c] : cuts[c + 1]]
-            factors = _solve_class(graph, income, members, local, hint, values, factors)
-        elif start[s] == start[s + 1]:
+        if start[s] == start[s + 1]:  # never left
             gain[s], weight[s] = income[s], 1.0
-        else:
-            base = gain[other[start[s]]]  # working from a neighbour keeps equal gains equal
-            out = rise = ahead = 0.0
+        else:  # never revisited, so its `_Exits` are all that matters
+            base, out, rise, ahead = gain[other[start[s]]], 0.0, 0.0, 0.0
             for edge in range(start[s], start[s + 1]):
                 out += rate[edge]
                 rise += rate[edge] * (gain[other[edge]] - base)
                 ahead += rate[edge] * bias[other[edge]]
             gain[s] = base + rise / out
             bias[s] = (income[s] - gain[s] + ahead) / out
-    return values, factors
+        c += 1
+    return c
 
 
-@kernel
+@inlined
 def _solve_class(
     graph: Graph,
     income: Floats,
@@ -122,95 +145,113 @@ def _solve_class(
     old: Factors,
 ) -> Factors:
     """Fill in `values` for one class, given those of the classes that it leads to."""
-    start, other, rate = graph
-    gain, bias, weight, label, visited = values
-    m = len(members)
-    leak, rise, x = np.zeros(m), np.zeros(m), np.zeros(m)
-    closed, base, likeliest = True, 0.0, 0.0
-    anchor = int(np.int64(0))  # numba would compile `factorise` a second time for a literal 0
+    exits = _exits(graph, members, values)
+    inner = within(graph, members, local, values.label)
+    # The anchor is eliminated last. Errors in the bias grow with the time it takes to reach it.
+    anchor = _first_anchor(members, hint, old)
+    while True:
+        factors = factorise(inner, exits.rate, exits.closed, anchor, old)
+        if len(factors.order.nodes) == 0:
+            values.visited[:] = False
+            return factors
+        if not exits.closed:
+            _transient_gain(factors.fronts, members, exits, values)
+            break
+        share = balance(factors.fronts, len(members))
+        commonest = _commonest(share, anchor)
+        if share[commonest] <= RARE:
+            _closed_gain(share, members, income, values)
+            break
+        anchor = commonest
+        while factors.fronts:  # free them before making more
+            factors.fronts.pop()
+    _bias(factors.fronts, members, anchor, income, exits, values)
+    return factors if exits.closed and len(members) <= REUSABLE else old
+
+
+@phase
+def _exits(graph: Graph, members: Ints, values: Values) -> _Exits:
+    (start, other, rate), (gain, bias, _, label, _) = graph, values
+    m, closed, base = len(members), True, 0.0
+    out, rise, ahead = np.zeros(m), np.zeros(m), np.zeros(m)
     for i in range(m):
         s = members[i]
-        if s < len(hint) and hint[s] > likeliest:
-            anchor, likeliest = i, hint[s]
         for edge in range(start[s], start[s + 1]):
             if label[other[edge]] != label[s]:
                 if closed:
                     closed, base = False, gain[other[edge]]
-                leak[i] += rate[edge]
+                out[i] += rate[edge]
                 rise[i] += rate[edge] * (gain[other[edge]] - base)
-                x[i] += rate[edge] * bias[other[edge]]
-    inner = _within(graph, members, local, label)
-    if len(old.order) == m:  # another anchor would spoil the old factors
-        anchor = int(np.int64(old.order[-1]))
+                ahead[i] += rate[edge] * bias[other[edge]]
+    return _Exits(closed, base, out, rise, ahead)
 
-    # Errors in the bias grow with the time it takes to reach the anchor, so it must be common.
-    while True:
-        factors = factorise(inner, leak, anchor, old if closed else no_factors())
-        if len(factors.order) == 0:
-            visited[:] = False
-            return factors
-        fronts = factors.fronts
-        if not closed:
-            forward(fronts, rise, np.zeros(m))
-            backward(fronts, rise)
-            break
-        share, total, commonest = balance(fronts, m), 0.0, anchor
-        for i in range(m):
-            total += share[i]
-            if share[i] > share[commonest]:
-                commonest = i
-        if share[commonest] <= RARE:
-            for i in range(m):
-                weight[members[i]] = share[i] / total
-                base += weight[members[i]] * income[members[i]]
-            break
-        anchor = commonest
-        while fronts:  # free the factors first; numba's list.clear() would leak them
-            fronts.pop()
 
+@phase
+def _first_anchor(members: Ints, hint: Floats, old: Factors) -> int:
+    """The member that the hint makes likeliest, unless another would let old factors be reused."""
+    if len(old.order.nodes) == len(members):
+        return signed(old.order.nodes[-1])
+    anchor, likeliest = 0, 0.0
+    for i in range(len(members)):
+        if members[i] < len(hint) and hint[members[i]] > likeliest:
+            anchor, likeliest = i, hint[members[i]]
+    return anchor
+
+
+@phase
+def _commonest(share: Floats, anchor: int) -> int:
+    commonest = anchor
+    for i in range(len(share)):
+        if share[i] > share[commonest]:
+            commonest = i
+    return commonest
+
+
+@phase
+def _closed_gain(share: Floats, members: Ints, income: Floats, values: Values) -> None:
+    """A class that is never left has one gain: its income, averaged over its stationary law."""
+    total = gain = 0.0
+    for i in range(len(members)):
+        total += share[i]
+    for i in range(len(members)):
+        values.weight[members[i]] = share[i] / total
+        gain += values.weight[members[i]] * income[members[i]]
+    for i in range(len(members)):
+        values.gain[members[i]] = gain
+
+
+@phase
+def _transient_gain(fronts: list[Front], members: Ints, exits: _Exits, values: Values) -> None:
+    """In any other class, a state's gain is the mean of the gains where the chain may leave it."""
+    rise = exits.rise
+    forward(fronts, rise, np.zeros(len(members)))
+    backward(fronts, rise)
+    for i in range(len(members)):
+        values.gain[members[i]] = exits.base + rise[i]
+
+
+@phase
+def _bias(
+    fronts: list[Front], members: Ints, anchor: int, income: Floats, exits: _Exits, values: Values
+) -> None:
+    """Solve g = r + Q v in a class. If it is closed, v is given a stationary mean of 0."""
+    m, bias = len(members), exits.ahead  # the right-hand side, which turns into the solution
     for i in range(m):
-        gain[members[i]] = base + rise[i]
-        x[i] += income[members[i]] - gain[members[i]]
+        bias[i] += income[members[i]] - values.gain[members[i]]
     time = np.full(m, 1.0)
-    forward(fronts, x, time)
-    if closed:
+    forward(fronts, bias, time)
+    if exits.closed:
         # The gain's last bit of rounding lands wholly on the anchor's equation: spread it.
-        excess = x[anchor] / time[anchor]
+        excess = bias[anchor] / time[anchor]
         for i in range(m):
-            x[i] -= excess * time[i]
-        x[anchor] = 0.0
-    backward(fronts, x)
+            bias[i] -= excess * time[i]
+        bias[anchor] = 0.0
+    backward(fronts, bias)
     mean = 0.0
     for i in range(m):
-        mean += weight[members[i]] * x[i]
+        mean += values.weight[members[i]] * bias[i]
     for i in range(m):
-        bias[members[i]] = x[i] - mean
-    return factors if closed and m <= REUSABLE else old
-
-
-@kernel
-def _within(graph: Graph, members: Ints, local: Ints, label: Ints) -> Graph:
-    """The transitions inside a class, renumbered, in the two-ended form of `factorise`."""
-    start, other, rate = graph
-    m = len(members)
-    first = np.zeros(m + 2, Index)
-    for i in range(m):
-        for edge in range(start[members[i]], start[members[i] + 1]):
-            if label[other[edge]] == label[members[i]]:
-                first[i + 2] += 1
-                first[local[other[edge]] + 2] += 1
-    for i in range(m):
-        first[i + 2] += first[i + 1]
-    ends, flow = np.empty(first[m + 1], Index), np.empty(first[m + 1])
-    for i in range(m):
-        for edge in range(start[members[i]], start[members[i] + 1]):
-            if label[other[edge]] == label[members[i]]:
-                j = local[other[edge]]
-                ends[first[i + 1]], flow[first[i + 1]] = j, rate[edge]
-                ends[first[j + 1]], flow[first[j + 1]] = i, -rate[edge]
-                first[i + 1] += 1
-                first[j + 1] += 1
-    return Graph(first[: m + 1], ends, flow)
+        values.bias[members[i]] = bias[i] - mean
 
 
 def occupancy(mdp: MDP, choice: Ints, origin: int, values: Values) -> Floats:

@@ -1,240 +1,188 @@
-"""Sparse Gaussian elimination of one communicating class, by the multifrontal method.
+"""Sparse LU factors of one communicating class, by the multifrontal method.
 
-The matrix is A = D - R, where R holds the rates between the class's states and D their total
-rates out. As in the algorithm of Grassmann, Taksar and Heyman, each pivot is summed afresh
-from the rates that remain. Nothing is subtracted, so stiff rates lose no digits.
+`ordering` puts the states in blocks. Each block is eliminated in a small dense matrix, which holds
+its states and their later neighbours. What that leaves among the neighbours is its remainder, the
+Schur complement, and is added to the matrix of its parent: the first block to need it.
+
+Successive policies differ in few states. So only the blocks that a change touches are redone.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint64 as unsigned  # numba vectorises a loop once indices cannot be negative
 
-from subst.engine.graph import Graph, changed, dissect
-from subst.engine.interrupts import interrupted
-from subst.engine.jit import kernel
-from subst.engine.mdp import Floats, Index, Ints, Mask
+from subst.engine.fronts import Front, as_front, eliminate
+from subst.engine.graph import Graph
+from subst.engine.jit import Index, phase, signed, unsigned
+from subst.engine.mdp import Floats, Ints, Mask
+from subst.engine.ordering import Order, dissect
 
 REUSABLE = 10_000  # a larger class does not keep its remainders, which outweigh its factors
-TINY = 1e-200  # the least pivot: rarer escapes than this are beyond floating point
 WIDEST_CUT = 5000  # states eliminated together; more would take gigabytes, and minutes each time
-PAUSE = 2e8  # multiplications between asking whether to stop
-
-
-class Front(NamedTuple):
-    """A block of the LU factors: a few states eliminated together, and their neighbours."""
-
-    nodes: Ints  # the eliminated states come first
-    rows: Floats  # [eliminated, node]: 1 / pivot on the diagonal, and rates to the right of it
-    columns: Floats  # [eliminated, node]: the multipliers of the nodes after it
+NONE = -1
 
 
 class Factors(NamedTuple):
     """The fronts of a class, and what is needed to redo only those that a change touches."""
 
-    fronts: list[Front]
-    remainders: list[Floats]  # by front: its dense block, which ends in the Schur complement
+    fronts: list[Front]  # [block]
+    remainders: list[Floats]  # [block] its dense matrix, which ends in its remainder
     graph: Graph
-    order: Ints
-    begins: Mask
+    order: Order
 
 
-@kernel
+class _Work(NamedTuple):
+    """The work arrays of one factorisation."""
+
+    nodes: Ints  # the states of the current front
+    slot: Ints  # [state] its place among those
+    seen: Ints  # [state] the last block whose front it was in
+    child: Ints  # [block] the latest block to hand it a remainder, or NONE
+    sibling: Ints  # [block] the one before it that has the same parent, or NONE
+
+
+@phase
 def no_factors() -> Factors:
     """Factors from which nothing can be reused."""
-    nodes, block = np.zeros(0, Index), np.zeros((0, 0))
-    graph = Graph(nodes, nodes, np.zeros(0))
-    return Factors([Front(nodes, block, block)], [block], graph, nodes, np.zeros(0, np.bool_))
+    empty, dense = np.zeros(0, Index), np.zeros((0, 0))
+    graph, order = Graph(empty, empty, np.zeros(0)), Order(empty, empty, empty, empty)
+    return Factors([Front(empty, dense, dense)], [dense], graph, order)
 
 
-@kernel
-def factorise(graph: Graph, leak: Floats, last: int, old: Factors) -> Factors:
+@phase
+def factorise(graph: Graph, leak: Floats, closed: bool, last: int, old: Factors) -> Factors:
     """Factorise a class whose states leave it at rates `leak`, eliminating state `last` last.
 
-    `graph` lists each transition at both ends, with the sign of its rate reversed at the head.
-    `old` must have had the same `leak`, and no more than `REUSABLE` states. Its fronts are kept
-    where the rates have not changed. If it is interrupted, or a cut is too wide, the result has
-    an empty `order`.
+    `graph` comes from `within`. A class that is `closed` has no leak, and may reuse the `old`
+    factors of another closed class, of at most `REUSABLE` states. If the work is interrupted, or a
+    cut is too wide, the result is `no_factors()`.
     """
     n = len(leak)
-    reuse = len(old.order) == n and old.order[-1] == last
-    order, begins = (old.order, old.begins) if reuse else dissect(graph, last)
-    work = np.full((5, n), -1, np.int32)
-    rank, owner, seen, child, sibling = work[0], work[1], work[2], work[3], work[4]
-    nodes, slot, stale = np.empty(n, Index), np.empty(n, Index), np.full(n, not reuse)
-    count, low = -1, 0
-    for i in range(n):
-        if begins[i]:
-            count, low = count + 1, i
-        if i - low >= WIDEST_CUT:
+    reuse = closed and len(old.order.nodes) == n and old.order.nodes[-1] == last
+    order = old.order if reuse else dissect(graph, last)
+    blocks = len(order.first) - 1
+    for f in range(blocks):
+        if order.first[f + 1] - order.first[f] > WIDEST_CUT:
             return no_factors()
-        rank[order[i]], owner[order[i]] = i, count
+    stale = np.full(blocks, not reuse)  # [block] whether its old front will not do
     if reuse:
-        differs = changed(graph, old.graph)
-        for i in range(n):
-            stale[owner[i]] |= differs[i]
+        _mark_changes(stale, order, graph, old.graph)
 
-    start, other, rate = graph
+    work = _new_work(n, blocks)
     fronts: list[Front] = []
     remainders: list[Floats] = []
-    released = np.empty((0, 0))
-    high, effort = 0, 0.0
-    for f in range(count + 1):
-        low, high = high, high + 1
-        while not begins[high]:
-            high += 1
-        size = pivots = high - low
-        if not stale[f]:
-            front, dense = old.fronts[f], old.remainders[f]
-        else:
-            for i in range(pivots):
-                node = order[low + i]
-                nodes[i], slot[node], seen[node] = node, i, f
-            for i in range(pivots):
-                for edge in range(start[nodes[i]], start[nodes[i] + 1]):
-                    node = other[edge]
-                    if rank[node] >= high and seen[node] != f:
-                        nodes[size], slot[node], seen[node] = node, size, f
-                        size += 1
-            c = child[f]
-            while c >= 0:
-                for node in fronts[c].nodes[len(fronts[c].rows) :]:
-                    if seen[node] != f:
-                        nodes[size], slot[node], seen[node] = node, size, f
-                        size += 1
-                c = sibling[c]
-
-            dense = np.zeros((size, size + 1))  # the extra column is the leak
-            for i in range(pivots):
-                dense[i, size] = leak[nodes[i]]
-                for edge in range(start[nodes[i]], start[nodes[i] + 1]):
-                    if rank[other[edge]] > low + i:
-                        dense[i, slot[other[edge]]] += max(rate[edge], 0.0)
-                        dense[slot[other[edge]], i] -= min(rate[edge], 0.0)
-            c = child[f]
-            while c >= 0:
-                _add_remainder(dense, slot, remainders[c], fronts[c].nodes, len(fronts[c].rows))
-                if n > REUSABLE:
-                    remainders[c] = released
-                c = sibling[c]
-            effort = _eliminate(dense, pivots, effort)
+    effort = 0.0
+    for f in range(blocks):
+        if stale[f]:
+            pivots = signed(order.first[f + 1] - order.first[f])
+            nodes = _gather(f, graph, order, fronts, work)
+            dense = _assemble(nodes, pivots, graph, leak, order.rank, work.slot)
+            _add_remainders(dense, f, fronts, remainders, work)
+            effort = eliminate(dense, pivots, effort)
             if effort < 0:
                 return no_factors()
-            front = _front(nodes[:size].copy(), dense, pivots)
+            fronts.append(as_front(nodes, dense, pivots))
+            remainders.append(dense)
             if reuse:  # whoever took the old remainder must do without it
                 for node in old.fronts[f].nodes:
-                    stale[owner[node]] = True
-
-        fronts.append(front)
-        remainders.append(dense)
-        if len(front.nodes) > pivots:  # hand the remainder to the first front that needs it
-            parent = count
-            for node in front.nodes[pivots:]:
-                parent = min(parent, owner[node])
-            sibling[f], child[parent] = child[parent], f
-            stale[parent] |= stale[f]
-    return Factors(fronts, remainders, graph, order, begins)
+                    stale[order.block[node]] = True
+        else:
+            fronts.append(old.fronts[f])
+            remainders.append(old.remainders[f])
+        _hand_on(f, fronts[f], order, work, stale)
+    return Factors(fronts, remainders, graph, order)
 
 
-@kernel
-def _front(nodes: Ints, dense: Floats, pivots: int) -> Front:
-    both = np.empty((2, pivots, len(nodes)))
-    for k in range(unsigned(pivots)):
-        for j in range(k, unsigned(len(nodes))):
-            both[0, k, j], both[1, k, j] = dense[k, j], dense[j, k]
-    return Front(nodes, both[0], both[1])
+@phase
+def _new_work(n: int, blocks: int) -> _Work:
+    nodes, slot, seen = np.empty(n, Index), np.empty(n, Index), np.full(n, NONE, np.int32)
+    child, sibling = np.full(blocks, NONE, np.int32), np.full(blocks, NONE, np.int32)
+    return _Work(nodes, slot, seen, child, sibling)
 
 
-@kernel
-def _add_remainder(dense: Floats, slot: Ints, remainder: Floats, nodes: Ints, pivots: int) -> None:
-    size = len(nodes)
-    for i in range(unsigned(pivots), unsigned(size)):
-        row = slot[nodes[i]]
-        for j in range(unsigned(pivots), unsigned(size)):
-            dense[row, slot[nodes[j]]] += remainder[i, j]
-        dense[row, len(dense)] += remainder[i, size]
+@phase
+def _mark_changes(stale: Mask, order: Order, graph: Graph, old: Graph) -> None:
+    """Mark the blocks with a state whose edges are not as they were."""
+    (start, other, rate), (old_start, old_other, old_rate) = graph, old
+    for i in range(len(order.block)):
+        differs = start[i + 1] - start[i] != old_start[i + 1] - old_start[i]
+        if not differs:
+            for edge in range(start[i], start[i + 1]):
+                twin = edge - start[i] + old_start[i]
+                differs |= (other[edge] != old_other[twin]) | (rate[edge] != old_rate[twin])
+        stale[order.block[i]] |= differs
 
 
-@kernel
-def _eliminate(a: Floats, pivots: int, effort: float) -> float:
-    """Eliminate the first states of a dense block, four at a time to spare memory traffic.
-
-    Returns the `effort` spent since last asking whether to stop, or -1 if told to.
-    """
-    size = len(a)
-    end = unsigned(size + 1)
-    for block in range(0, pivots, 4):
-        effort += 4.0 * (size - block) ** 2
-        if effort > PAUSE:
-            if interrupted():
-                return -1.0
-            effort = 0.0
-        whole = block + 4 <= pivots
-        for k in range(unsigned(block), unsigned(min(block + 4, pivots))):
-            out, after = 0.0, k + unsigned(1)
-            for j in range(after, end):
-                out += a[k, j]
-            a[k, k] = 1 / max(out, TINY)
-            for i in range(after, unsigned(block + 4 if whole else size)):
-                if a[i, k] != 0:
-                    m = a[i, k] = a[i, k] * a[k, k]
-                    for j in range(after, end):
-                        a[i, j] += m * a[k, j]
-        if not whole:
-            break
-        k0, k1, k2, k3 = (
-            unsigned(block),
-            unsigned(block + 1),
-            unsigned(block + 2),
-            unsigned(block + 3),
-        )
-        for r in range(unsigned(block + 4), unsigned(size)):
-            m0 = a[r, k0] * a[k0, k0]
-            m1 = (a[r, k1] + m0 * a[k0, k1]) * a[k1, k1]
-            m2 = (a[r, k2] + m0 * a[k0, k2] + m1 * a[k1, k2]) * a[k2, k2]
-            m3 = (a[r, k3] + m0 * a[k0, k3] + m1 * a[k1, k3] + m2 * a[k2, k3]) * a[k3, k3]
-            if m0 + m1 + m2 + m3 != 0:
-                a[r, k0], a[r, k1], a[r, k2], a[r, k3] = m0, m1, m2, m3
-                for j in range(unsigned(block + 4), end):
-                    a[r, j] = (
-                        a[r, j] + m0 * a[k0, j] + m1 * a[k1, j] + m2 * a[k2, j] + m3 * a[k3, j]
-                    )
-    return effort
+@phase
+def _gather(f: int, graph: Graph, order: Order, fronts: list[Front], work: _Work) -> Ints:
+    """The states of front f: the block's own, their later neighbours, and its children's."""
+    size = 0
+    for at in range(order.first[f], order.first[f + 1]):
+        size = _include(order.nodes[at], f, size, work)
+    for at in range(order.first[f], order.first[f + 1]):
+        node = order.nodes[at]
+        for edge in range(graph.start[node], graph.start[node + 1]):
+            if order.block[graph.other[edge]] > f:
+                size = _include(graph.other[edge], f, size, work)
+    child = work.child[f]
+    while child != NONE:
+        nodes, rows, _ = fronts[child]
+        for i in range(len(rows), len(nodes)):
+            size = _include(nodes[i], f, size, work)
+        child = work.sibling[child]
+    return work.nodes[:size].copy()
 
 
-@kernel
-def forward(fronts: list[Front], x: Floats, y: Floats) -> None:
-    """Replace x by the solution z of L z = x, and likewise y."""
-    for nodes, _, columns in fronts:
-        for k in range(len(columns)):
-            from_x, from_y = x[nodes[k]], y[nodes[k]]
-            for j in range(unsigned(k + 1), unsigned(len(nodes))):
-                x[nodes[j]] += columns[k, j] * from_x
-                y[nodes[j]] += columns[k, j] * from_y
+@phase
+def _include(node: int, f: int, size: int, work: _Work) -> int:
+    """Add a state to front f unless it is there, and return the front's size."""
+    if work.seen[node] == f:
+        return size
+    work.nodes[size], work.slot[node], work.seen[node] = node, size, f
+    return size + 1
 
 
-@kernel
-def backward(fronts: list[Front], x: Floats) -> None:
-    """Replace x by the solution y of U y = x."""
-    for f in range(len(fronts) - 1, -1, -1):
-        nodes, rows, _ = fronts[f]
-        for k in range(len(rows) - 1, -1, -1):
-            total = x[nodes[k]]
-            for j in range(unsigned(k + 1), unsigned(len(nodes))):
-                total += rows[k, j] * x[nodes[j]]
-            x[nodes[k]] = total * rows[k, k]
+@phase
+def _assemble(
+    nodes: Ints, pivots: int, graph: Graph, leak: Floats, rank: Ints, slot: Ints
+) -> Floats:
+    """The dense matrix of a front, with the rates out of and into the states to be eliminated."""
+    (start, other, rate), size = graph, len(nodes)
+    dense = np.zeros((size, size + 1))
+    for i in range(pivots):
+        dense[i, size] = leak[nodes[i]]
+        for edge in range(start[nodes[i]], start[nodes[i] + 1]):
+            if rank[other[edge]] > rank[nodes[i]]:
+                dense[i, slot[other[edge]]] += max(rate[edge], 0.0)
+                dense[slot[other[edge]], i] -= min(rate[edge], 0.0)
+    return dense
 
 
-@kernel
-def balance(fronts: list[Front], n: int) -> Floats:
-    """The stationary weights of a closed class, x A = 0, with 1 at the last state."""
-    x = np.zeros(n)
-    x[fronts[-1].nodes[0]] = 1.0
-    for f in range(len(fronts) - 2, -1, -1):
-        nodes, _, columns = fronts[f]
-        for k in range(len(columns) - 1, -1, -1):
-            total = 0.0
-            for j in range(unsigned(k + 1), unsigned(len(nodes))):
-                total += columns[k, j] * x[nodes[j]]
-            x[nodes[k]] = total
-    return x
+@phase
+def _add_remainders(
+    dense: Floats, f: int, fronts: list[Front], remainders: list[Floats], work: _Work
+) -> None:
+    """Add to the matrix of front f the rates that its children left among their neighbours."""
+    slot, child = work.slot, work.child[f]
+    while child != NONE:
+        (nodes, rows, _), remainder = fronts[child], remainders[child]
+        pivots, size = unsigned(len(rows)), unsigned(len(nodes))
+        for i in range(pivots, size):
+            row = slot[nodes[i]]
+            for j in range(pivots, size):
+                dense[row, slot[nodes[j]]] += remainder[i, j]
+            dense[row, len(dense)] += remainder[i, size]
+        if len(slot) > REUSABLE:
+            remainders[child] = np.zeros((0, 0))
+        child = work.sibling[child]
+
+
+@phase
+def _hand_on(f: int, front: Front, order: Order, work: _Work, stale: Mask) -> None:
+    """Make block f a child of the first block that needs its remainder, if any does."""
+    blocks = parent = len(stale)
+    for i in range(len(front.rows), len(front.nodes)):
+        parent = min(parent, signed(order.block[front.nodes[i]]))
+    if parent < blocks:
+        work.sibling[f], work.child[parent] = work.child[parent], f
+        stale[parent] |= stale[f]

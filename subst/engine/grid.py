@@ -6,8 +6,8 @@ are numbered by their sum, so a smaller grid is the beginning of a larger one.
 
 import numpy as np
 
-from subst.engine.jit import kernel
-from subst.engine.mdp import Index, Ints, Mask
+from subst.engine.jit import Index, inlined, kernel
+from subst.engine.mdp import Ints, Mask
 
 
 @kernel
@@ -53,8 +53,31 @@ def link(
 
     Clears `allowed[point, option]` wherever a branch of the option would leave the grid.
     """
+    n = x.shape[1]
+    key, shift = _keys(x, counted, steps)
+    target = np.empty((n, len(steps)), Index)
+    for option in range(len(first_branch) - 1):
+        for b in range(first_branch[option], first_branch[option + 1]):
+            t = 0
+            for s in range(n):
+                while t < n - 1 and key[t] < key[s] + shift[b]:
+                    t += 1
+                target[s, b] = t
+                if key[t] != key[s] + shift[b]:
+                    allowed[s, option] = False
+    origin = 0
+    while key[origin] != 0:
+        origin += 1
+    return target, origin
+
+
+@inlined
+def _keys(x: Ints, counted: Ints, steps: Ints) -> tuple[Ints, Ints]:
+    """A key for each point, and what each step adds to it.
+
+    The key is linear in x and rises with the numbering, which turns each look-up into a merge.
+    """
     d, n = x.shape
-    # A key that is linear in x and rises with the numbering turns each look-up into a merge.
     key, shift = np.zeros(n, np.int64), np.zeros(len(steps), np.int64)
     implied = -1  # the sum and the other axes fix the last one that is counted
     for i in range(d):
@@ -77,18 +100,4 @@ def link(
                 key[s] = key[s] * 2 * longest + x[i, s]
             for b in range(len(steps)):
                 shift[b] = shift[b] * 2 * longest + max(-longest, min(steps[b, i], longest))
-
-    target = np.empty((n, len(steps)), Index)
-    for option in range(len(first_branch) - 1):
-        for b in range(first_branch[option], first_branch[option + 1]):
-            t = 0
-            for s in range(n):
-                while t < n - 1 and key[t] < key[s] + shift[b]:
-                    t += 1
-                target[s, b] = t
-                if key[t] != key[s] + shift[b]:
-                    allowed[s, option] = False
-    origin = 0
-    while key[origin] != 0:
-        origin += 1
-    return target, origin
+    return key, shift

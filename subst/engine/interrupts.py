@@ -5,8 +5,7 @@ Python runs a signal's handler only between its own instructions. So a long kern
 every call from Python, then raises the interrupt in place of that result.
 
 The shield also keeps the interrupt out of numba's own Python code, where it would crash the
-process (as a result is unpacked) or be lost (inside the compiler). Kernels return rather than
-raise because numba frees no memory on an exception.
+process (as a result is unpacked) or be lost (inside the compiler).
 """
 
 import _signal  # `signal` wraps these calls in enums, which would slow a small solve by a tenth

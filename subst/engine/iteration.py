@@ -11,27 +11,17 @@ import numpy as np
 
 from subst.engine.chain import Values, evaluate, update
 from subst.engine.elimination import no_factors
+from subst.engine.guesses import LARGE, affordable_sweeps, extend, relax, truncate
 from subst.engine.interrupts import interrupted
-from subst.engine.jit import kernel
-from subst.engine.mdp import (
-    LARGE,
-    MDP,
-    Floats,
-    Ints,
-    extend,
-    first_allowed,
-    improve,
-    relax,
-    truncate,
-)
+from subst.engine.jit import kernel, phase
+from subst.engine.mdp import MDP, Floats, Ints, first_allowed, improve
 
 TIE = 1e-13  # options this close, relative to the bias, are equally good
 PATIENCE = 40  # rounds after which a change is more likely rounding noise than progress
 ROUNDS = 1000
-SKETCH = 3  # rounds to spend on such a trial
 SHRINK, FEW = 6, 80  # a cold start first tries a sixth of the states, if that is not too few
+SKETCH = 3  # rounds to spend on such a trial
 GUESSES = 12  # rounds that look ahead; the rest are Howard's alone, so it must end
-MOST_SWEEPS = 32  # more than this seldom saves another round
 SPAN = 1e-9  # value iteration stops when its bounds are this close, relative to the gain
 UPDATES = 5e8  # and gives up after this many state updates
 
@@ -63,21 +53,11 @@ def policy_iteration(mdp: MDP, origin: int, warm: Solution | None = None) -> Sol
     return solution
 
 
-def _sketch(mdp: MDP, origin: int) -> tuple[Ints, Floats]:
-    """A rough policy for the first states, and their weights: a few rounds on them alone."""
-    n = len(mdp.running) // SHRINK
-    if n < max(2 * origin, FEW):
-        return np.zeros((0, mdp.rate.shape[1]), np.int16), np.zeros(0)
-    part, whole = truncate(mdp, n)
-    choice, hint = _sketch(part, origin)
-    rough = _iterate(part, origin, extend(part, choice), hint, SKETCH)
-    return rough.choice[:whole], rough.values.weight
-
-
 @kernel
 def _iterate(mdp: MDP, origin: int, choice: Ints, hint: Floats, most: int) -> Solution:
+    """At most so many rounds from the policy `choice`, which is changed in place."""
     rounds, tolerance, factors = 0, TIE, no_factors()
-    everywhere = len(choice) > 0  # not a literal True, for which numba would compile a second copy
+    everywhere = len(choice) > 0  # True, but not as a constant: see `jit`
     while True:
         values, factors = update(mdp, choice, origin, hint, everywhere, factors)
         changes, greedy, residual = improve(mdp, values.gain, values.bias, choice, tolerance)
@@ -88,10 +68,17 @@ def _iterate(mdp: MDP, origin: int, choice: Ints, hint: Floats, most: int) -> So
             break
         hint = values.weight
         if rounds <= GUESSES and values.gain[origin] == values.gain[-1]:
-            sweeps = _sweeps(values.weight, changes)
+            sweeps = affordable_sweeps(values.weight, changes)
             relax(mdp, values.gain[origin], values.bias, choice, sweeps, 100 * tolerance)
         if rounds % PATIENCE == 0:
             tolerance *= 4
+    lower, upper = _bounds(mdp, origin, values, residual)
+    return Solution(greedy, values, lower, upper, rounds)
+
+
+@phase
+def _bounds(mdp: MDP, origin: int, values: Values, residual: Floats) -> tuple[float, float]:
+    """Odoni's bounds, from the right-hand side of the optimality equation in each state."""
     lower = upper = values.gain[origin]
     for s in range(len(residual)):
         if values.visited[s]:
@@ -102,16 +89,18 @@ def _iterate(mdp: MDP, origin: int, choice: Ints, hint: Floats, most: int) -> So
             for e in range(mdp.rate.shape[1]):
                 rounding += TIE * abs(values.bias[s]) * mdp.rate[s, e]
             upper = max(upper, residual[s] - min(rounding, SPAN * abs(mdp.running[s])))
-    return Solution(greedy, values, lower, upper, rounds)
+    return lower, upper
 
 
-@kernel
-def _sweeps(weight: Floats, changes: int) -> int:
-    """As many sweeps as cost about a third of the next evaluation, by a rough guess."""
-    recurrent = 0
-    for share in weight:
-        recurrent += share > 0
-    return int(min(2 + 0.35 * max(recurrent, changes / 2) ** 1.5 / len(weight), MOST_SWEEPS))
+def _sketch(mdp: MDP, origin: int) -> tuple[Ints, Floats]:
+    """A rough policy for the first states, and their weights: a few rounds on them alone."""
+    n = len(mdp.running) // SHRINK
+    if n < max(2 * origin, FEW):
+        return np.zeros((0, mdp.rate.shape[1]), np.int16), np.zeros(0)
+    part, whole = truncate(mdp, n)
+    choice, hint = _sketch(part, origin)
+    rough = _iterate(part, origin, extend(part, choice), hint, SKETCH)
+    return rough.choice[:whole], rough.values.weight
 
 
 def value_iteration(mdp: MDP, origin: int, warm: Solution | None = None) -> Solution:

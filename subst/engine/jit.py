@@ -1,40 +1,75 @@
-"""Compile kernels with numba, and keep the machine code wherever it can be written."""
+"""Compilation by numba, and every habit of the engine that exists only for numba's sake.
 
-import hashlib
-import os
-import pickle
-import tempfile
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
+A function's decorator says how it is compiled, and nothing about what it computes. Set
+NUMBA_DISABLE_JIT=1 to run them all as plain Python, as for a debugger.
+
+`kernel`, `phase` and `inlined`
+    Python may call a kernel, whose machine code is kept on disk. A phase is for compiled callers
+    only, which makes it cheaper to compile. An inlined function is pasted into its caller: that
+    spares a call in an inner loop, or spares compiling a long chain of callees once more.
+Loops, not array expressions
+    A loop is as fast here, and each NumPy function used adds to the time to compile. Arrays that
+    travel together are a NamedTuple, which numba understands.
+`Index` and `unsigned`
+    numba checks each signed index in case it counts from the end, and that stops a loop from being
+    vectorised. So stored indices are unsigned, as are the counters of the innermost loops.
+`signed`
+    A variable that may be signed or unsigned becomes a float. So an index is made signed before it
+    meets a marker such as -1.
+No constants as arguments of a kernel
+    One kernel that passes another a literal, such as True or 0, gets a second compiled copy of it.
+Few calls in a loop over states
+    A call can make numba count references to each array passed, which may cost more than the work.
+    So a phase takes the whole loop where it can, and not one state of it.
+No exceptions, and no `list.clear`
+    Either would leak the arrays in use. A kernel that gives up says so in its result, and a list
+    is emptied by `pop`.
+Asking `interrupted()`
+    Compiled code does not hear Ctrl-C, so long loops ask. `interrupts` has the rest.
+"""
+
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, serialize
+import numpy as np
 from numba.core.registry import CPUDispatcher
+from numba.extending import register_jitable
 
 from subst.engine.interrupts import Shield
+from subst.engine.machine_code import CONFIG, keep
 
 Function = TypeVar("Function", bound=Callable)
-CONFIG: Any = numba.config  # its settings appear only at run time
-ENGINE = Path(__file__).parent
+OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",  # no checks for division by zero
+    "fastmath": {"contract"},  # fused multiply-add, and nothing less exact
+    "no_cfunc_wrapper": True,
+}
+
+Index = np.uint32
+signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint64)
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use. Kernels release the GIL, so threads can share the work."""
     if CONFIG.DISABLE_JIT:
         return function
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", fastmath={"contract"})(function)
+    compiled: Any = numba.njit(**OPTIONS)(function)
     compiled.__class__ = _Kernel
-    if folder := cache_folder():
-        previous, CONFIG.CACHE_DIR = CONFIG.CACHE_DIR, str(folder)  # read once, by the next line
-        try:
-            compiled._cache = _Cache(function)
-        finally:
-            CONFIG.CACHE_DIR = previous
+    keep(compiled)
     return cast(Function, compiled)
+
+
+def phase(function: Function) -> Function:
+    """Compile `function` as a part of the kernels that call it."""
+    return register_jitable(**OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """Paste `function` into its compiled callers."""
+    return cast(Function, numba.njit(**OPTIONS, inline="always")(function))
 
 
 class _Kernel(CPUDispatcher):
@@ -43,70 +78,3 @@ class _Kernel(CPUDispatcher):
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         with Shield():
             return super().__call__(*arguments, **named)
-
-
-class _Checksummed(caching.CompileResultCacheImpl):
-    """Machine code with a checksum, since damaged code may load and then crash."""
-
-    def reduce(self, compiled: Any) -> tuple[int, bytes]:
-        code = serialize.dumps(super().reduce(compiled))
-        return zlib.crc32(code), code
-
-    def rebuild(self, context: Any, stored: tuple[int, bytes]) -> Any:
-        checksum, code = stored
-        if checksum != zlib.crc32(code):
-            raise ValueError("the machine code is damaged")
-        return super().rebuild(context, pickle.loads(code))
-
-
-class _Cache(caching.FunctionCache):
-    """A cache that is only ever a help: what cannot be read is compiled and stored again."""
-
-    _impl_class = _Checksummed
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # a damaged pickle can raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):  # a full disk, or damage that could not be cleared
-            super().save_overload(signature, compiled)
-
-
-def is_compiled() -> bool:
-    """Whether an earlier run has left machine code, so that the first solve will be quick."""
-    folder = cache_folder()
-    return folder is not None and any(folder.glob("*/iteration.*.nbc"))
-
-
-@cache
-def cache_folder() -> Path | None:
-    """The first writable place for machine code, or None to compile in every process."""
-    # numba misses an edit to a kernel that another file calls, so key the folder on them all.
-    source = b"".join(path.read_bytes() for path in sorted(ENGINE.glob("*.py")))
-    version = f"subst-{hashlib.sha256(source).hexdigest()[:12]}"
-    for place in _places():
-        with suppress(OSError):
-            (place / version).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=place / version).close()
-            return place / version
-    return None
-
-
-def _places() -> Iterator[Path]:
-    if CONFIG.CACHE_DIR:
-        yield Path(CONFIG.CACHE_DIR)
-    yield ENGINE / "__pycache__"
-    with suppress(RuntimeError):  # there may be no home at all
-        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    with suppress(OSError, AttributeError):  # Windows has no getuid
-        private = Path(tempfile.gettempdir(), f"subst-{os.getuid()}")
-        private.mkdir(mode=0o700, exist_ok=True)
-        status = private.lstat()
-        # Cached code gets executed, so nobody else may be able to write here.
-        if status.st_uid == os.getuid() and not status.st_mode & 0o077:
-            yield private

@@ -15,17 +15,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from subst.engine.interrupts import interrupted
-from subst.engine.jit import kernel
+from subst.engine.jit import inlined, kernel, phase, signed
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer]
 Mask = NDArray[np.bool_]
-Index = np.uint32  # numba need not check these for counting from the end
 
 NOTHING = -1  # the choice of an event that has no allowed option: it passes without effect
 OUTLIER = 100  # a reward this many times the smallest is no guide to the size of rounding
-LARGE = 500_000  # with this many branches in all, ask after each sweep whether to stop
 
 
 class MDP(NamedTuple):
@@ -56,40 +53,12 @@ def first_allowed(mdp: MDP) -> Ints:
     return choice
 
 
-@kernel
-def truncate(mdp: MDP, n: int) -> tuple[MDP, int]:
-    """The process on the first n states, and how many of them come before one loses an option."""
-    running, rate, first_option, reward, first_branch, probability, target, allowed = mdp
-    allowed, whole = allowed[:n].copy(), n
-    for s in range(n):
-        for k in range(len(reward)):
-            for b in range(first_branch[k], first_branch[k + 1]):
-                if allowed[s, k] and target[s, b] >= n:
-                    allowed[s, k], whole = False, min(whole, s)
-    options = first_option, reward, first_branch, probability
-    return MDP(running[:n], rate[:n], *options, target[:n], allowed), whole
+class _Ties(NamedTuple):
+    """How far apart two options of one state may be, and still count as equally good."""
 
-
-@kernel
-def extend(mdp: MDP, known: Ints) -> Ints:
-    """A policy that is `known` in the first states. Each later one copies a similar neighbour."""
-    first_branch, target, allowed = mdp.first_branch, mdp.target, mdp.allowed
-    choice = first_allowed(mdp)
-    for s in range(len(choice) if len(known) else 0):
-        like, most = s, -1
-        for k in range(allowed.shape[1] if s >= len(known) else 0):
-            neighbour = int(np.int64(target[s, first_branch[k]]))
-            if allowed[s, k] and neighbour < s:
-                same = 0
-                for j in range(allowed.shape[1]):
-                    same += allowed[s, j] == allowed[neighbour, j]
-                if same > most:
-                    like, most = neighbour, same
-        for e in range(choice.shape[1]):
-            option = known[s, e] if s < len(known) else choice[like, e]
-            if option != NOTHING and allowed[s, option]:
-                choice[s, e] = option
-    return choice
+    rise: float  # in the gain that they lead to
+    value: float  # in their value, before allowing for its size
+    relative: float  # that allowance, so that a huge option cannot blunt the comparison of others
 
 
 @kernel
@@ -98,96 +67,88 @@ def improve(
 ) -> tuple[int, Ints, Floats]:
     """One step of Howard's improvement, made in place on `choice`.
 
-    Options are ranked by the gain they lead to, which varies only if some states cannot reach
-    others, and then by the bracket of the optimality equation. The current option stays unless
-    it is beaten by more than `tolerance`, relative to the numbers compared. An option that is
-    not taken cannot blunt the comparison of others, however large it is.
+    The current option stays unless it is beaten by more than `tolerance`, relative to the numbers
+    compared.
 
     Returns the number of changes; the greedy policy that breaks ties towards the first option,
     and so does not depend on the path taken; and the right-hand side of the equation by state.
     """
-    running, rate, first_option, reward, first_branch, probability, target, allowed = mdp
-    greedy = np.empty_like(choice)
-    residual = np.empty_like(bias)
-    gain_varies, money, largest = False, 0.0, 0.0
-    for s in range(len(gain)):
-        gain_varies |= gain[s] != gain[0]
-        money = max(money, abs(bias[s]))
-    # Ties must be seen where the bias is near 0 too: use the largest reward, within reason.
-    for k in range(len(reward)):
-        if reward[k] != 0:
-            money, largest = min(money, abs(reward[k])), max(largest, abs(reward[k]))
-    money = min(OUTLIER * money, largest)
-
-    changes = 0
+    greedy, residual, changes = np.empty_like(choice), np.empty_like(bias), 0
+    money, gain_varies = _typical_reward(mdp.reward, bias), _varies(gain)
     for s in range(len(bias)):
-        slack = tolerance * (money + abs(bias[s]))
-        gain_slack = tolerance * (money * rate[s, 0] + abs(gain[s]))
-        total = running[s]
-        for e in range(rate.shape[1]):
-            best, best_value, best_rise, top = NOTHING, 0.0, 0.0, 0.0
-            held_value, held_rise = -np.inf, -np.inf
-            for k in range(first_option[e], first_option[e + 1]):
-                if not allowed[s, k]:
-                    continue
-                value, rise = reward[k], 0.0
-                for b in range(first_branch[k], first_branch[k + 1]):
-                    value += probability[b] * (bias[target[s, b]] - bias[s])
-                    if gain_varies:
-                        rise += probability[b] * (gain[target[s, b]] - gain[s])
-                option = int(np.int64(k))
-                if option == choice[s, e]:
-                    held_value, held_rise = value, rise
-                if best == NOTHING or rise > best_rise + gain_slack:
-                    best, best_value, best_rise, top = option, value, rise, value
-                elif rise >= best_rise - gain_slack:
-                    top = max(top, value)
-                    if value > best_value + slack + tolerance * abs(value):
-                        best, best_value = option, value
+        ties = _Ties(
+            tolerance * (money * mdp.rate[s, 0] + abs(gain[s])),
+            tolerance * (money + abs(bias[s])),
+            tolerance,
+        )
+        total = mdp.running[s]
+        for e in range(mdp.rate.shape[1]):
+            best, top, beaten = _best(mdp, gain, bias, gain_varies, s, e, choice[s, e], ties)
             greedy[s, e] = best
-            total += rate[s, e] * top
-            margin = slack + tolerance * abs(best_value)
-            beaten = best_rise > held_rise + gain_slack or best_value > held_value + margin
-            if beaten and best != choice[s, e]:
+            total += mdp.rate[s, e] * top
+            if beaten:
                 choice[s, e] = best
                 changes += 1
         residual[s] = total
     return changes, greedy, residual
 
 
-@kernel
-def relax(mdp: MDP, gain: float, bias: Floats, choice: Ints, sweeps: int, tolerance: float) -> None:
-    """Look ahead with Gauss-Seidel sweeps of the optimality equation, changing `choice` in place.
+@inlined
+def _best(
+    mdp: MDP, gain: Floats, bias: Floats, gain_varies: bool, s: int, e: int, held: int, ties: _Ties
+) -> tuple[int, float, bool]:
+    """The first of the best options of event e, their highest value, and whether it beats `held`.
 
-    A sweep costs a small part of an exact evaluation, and a few often get as far as several
-    rounds of improvement. Nothing guarantees it, so the result is only ever a guess.
+    Options are ranked by the rise in gain that they lead to, and then by their value.
     """
-    running, rate, first_option, reward, first_branch, probability, target, allowed = mdp
-    bias = bias.copy()
-    quiet = 0
-    for _ in range(sweeps):
-        quiet += 1
-        for s in range(len(bias)):
-            excess, out, slack = running[s] - gain, 0.0, tolerance * abs(bias[s])
-            for e in range(rate.shape[1]):
-                best, top, moves = NOTHING, -np.inf, False
-                for k in range(first_option[e], first_option[e + 1]):
-                    if allowed[s, k]:
-                        value = reward[k]
-                        for b in range(first_branch[k], first_branch[k + 1]):
-                            value += probability[b] * bias[target[s, b]]
-                        if value > top + slack:
-                            best, top, moves = (
-                                int(np.int64(k)),
-                                value,
-                                target[s, first_branch[k]] != s,
-                            )
-                if best != choice[s, e]:
-                    choice[s, e], quiet = best, 0
-                if best != NOTHING:
-                    excess += rate[s, e] * (top - bias[s])
-                    out += rate[s, e] * moves
-            if out > 0:
-                bias[s] += excess / out
-        if quiet > 1 + sweeps // 8 or (target.size > LARGE and interrupted()):
-            return
+    best, best_rise, best_value, top = NOTHING, 0.0, 0.0, 0.0
+    held_rise, held_value = -np.inf, -np.inf
+    for k in range(mdp.first_option[e], mdp.first_option[e + 1]):
+        if not mdp.allowed[s, k]:
+            continue
+        rise, value = _worth(mdp, gain, bias, gain_varies, s, k)
+        if signed(k) == held:
+            held_rise, held_value = rise, value
+        if best == NOTHING or rise > best_rise + ties.rise:
+            best, best_rise, best_value, top = signed(k), rise, value, value
+        elif rise >= best_rise - ties.rise:
+            top = max(top, value)
+            if value > best_value + ties.value + ties.relative * abs(value):
+                best, best_value = signed(k), value
+    margin = ties.value + ties.relative * abs(best_value)
+    beaten = best_rise > held_rise + ties.rise or best_value > held_value + margin
+    return best, top, best != held and beaten
+
+
+@inlined
+def _worth(
+    mdp: MDP, gain: Floats, bias: Floats, gain_varies: bool, s: int, k: int
+) -> tuple[float, float]:
+    """The rise in gain from option k, and its value: the braces of the optimality equation."""
+    rise, value = 0.0, mdp.reward[k]
+    for b in range(mdp.first_branch[k], mdp.first_branch[k + 1]):
+        value += mdp.probability[b] * (bias[mdp.target[s, b]] - bias[s])
+        if gain_varies:
+            rise += mdp.probability[b] * (gain[mdp.target[s, b]] - gain[s])
+    return rise, value
+
+
+@phase
+def _varies(gain: Floats) -> bool:
+    """Whether the gain differs between states, as it can only if some cannot reach others."""
+    varies = False
+    for s in range(len(gain)):
+        varies |= gain[s] != gain[0]
+    return varies
+
+
+@phase
+def _typical_reward(reward: Floats, bias: Floats) -> float:
+    """A scale for ties where the bias is near 0: the largest reward, unless that is an outlier."""
+    smallest, largest = 0.0, 0.0
+    for s in range(len(bias)):  # a reward beyond every bias is an outlier even if it is alone
+        smallest = max(smallest, abs(bias[s]))
+    for k in range(len(reward)):
+        if reward[k] != 0:
+            smallest, largest = min(smallest, abs(reward[k])), max(largest, abs(reward[k]))
+    return min(OUTLIER * smallest, largest)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from subst.engine.grid import link, points
-from subst.engine.mdp import MDP, Floats, Index, Ints
-from subst.model.events import UNBOUNDED, Axis, Event, Plant, ends
+from subst.engine.jit import Index
+from subst.engine.mdp import MDP, Floats, Ints, Mask
+from subst.model.events import UNBOUNDED, Axis, Event, Plant, Step, ends
 from subst.model.inspection import read
 
 # The most states, by number of long axes. Elimination fills in faster in more dimensions.
@@ -40,7 +41,7 @@ class Space(NamedTuple):
 
 
 def build(plant: Plant, cap: int) -> Space:
-    """Lay out the plant's events on the capped grid."""
+    """List the states of the capped grid, ask the plant about them, and link them by its steps."""
     axes = plant.axes
     if cap > largest_cap(axes):
         raise too_large(axes, f"a total stock of {cap:,}", "ask for a lower one")
@@ -48,18 +49,38 @@ def build(plant: Plant, cap: int) -> Space:
     counted = np.array(stock, int)
     x, below = points(*ends(axes), counted, cap)
     _, events, costs = read(plant, x)
-    n = x.shape[1]
+    running, rate, allowed = _by_state(events, costs, x.shape[1])
+    first_option, reward, first_branch, probability, steps = _by_option(events)
+    target, origin = link(x, counted, np.array(steps), first_branch, allowed)
+    mdp = MDP(running, rate, first_option, reward, first_branch, probability, target, allowed)
+
+    longest_rise = max(0, *(sum(compress(step, stock)) for step in steps))
+    edge = int(below[max(len(below) - 1 - longest_rise, 0)])
+    return Space(cap, x, events, costs, mdp, origin, edge)
+
+
+def _by_state(
+    events: list[Event], costs: Mapping[str, Floats], n: int
+) -> tuple[Floats, Floats, Mask]:
+    """What varies over the n states: the running reward, the rates, and the options' masks."""
     running = np.zeros(n)
     for cost in costs.values():
         running -= cost
-
     rate = np.empty((n, len(events)))
-    allowed = np.empty((n, sum(len(event.options) for event in events)), bool)
-    reward, steps, probability, first_option, first_branch = [], [], [], [0], [0]
     for e, event in enumerate(events):
         rate[:, e] = event.rate
-        for k, option in enumerate(event.options, first_option[e]):
-            allowed[:, k] = option.where
+    options = [option for event in events for option in event.options]
+    allowed = np.empty((n, len(options)), bool)
+    for k, option in enumerate(options):
+        allowed[:, k] = option.where
+    return running, rate, allowed
+
+
+def _by_option(events: list[Event]) -> tuple[Ints, Floats, Ints, Floats, list[Step]]:
+    """What is the same in every state: the options and their branches, end to end as in `MDP`."""
+    first_option, reward, first_branch, probability, steps = [0], [], [0], [], []
+    for event in events:
+        for option in event.options:
             reward.append(option.reward)
             for step, chance in option.steps.items():
                 if chance:
@@ -67,22 +88,13 @@ def build(plant: Plant, cap: int) -> Space:
                     probability.append(chance)
             first_branch.append(len(steps))
         first_option.append(len(reward))
-
-    branches = np.array(first_branch, Index)
-    target, origin = link(x, counted, np.array(steps), branches, allowed)
-    mdp = MDP(
-        running,
-        rate,
+    return (
         np.array(first_option, Index),
         np.array(reward, float),
-        branches,
+        np.array(first_branch, Index),
         np.array(probability, float),
-        target,
-        allowed,
+        steps,
     )
-    stride = max(0, *(sum(compress(step, stock)) for step in steps))
-    edge = int(below[max(len(below) - 1 - stride, 0)])
-    return Space(cap, x, events, costs, mdp, origin, edge)
 
 
 def state_limit(axes: Sequence[Axis]) -> int:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from subst.engine import jit
+from subst.engine import jit, machine_code
 
 
 def double(x):
@@ -28,7 +28,7 @@ def test_a_damaged_file_is_compiled_again_and_replaced(tmp_path, monkeypatch, su
         assert kernel(21) == 42
         return bool(kernel.stats.cache_hits)
 
-    monkeypatch.setattr(jit, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(machine_code, "cache_folder", lambda: tmp_path)
     assert [from_cache(), from_cache()] == [False, True]
     (path,) = tmp_path.rglob(f"*.{suffix}")
     path.write_bytes(damage(path.read_bytes()))

@@ -1,0 +1,131 @@
+"""The order in which to eliminate the states of a class, by George's nested dissection.
+
+A piece of the graph is cut in two, and both halves are ordered before the cut. So eliminating one
+half never fills in the other. On a plane grid of n nodes the elimination then takes O(n^1.5)
+operations, where a band takes O(n^2).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from subst.engine.graph import Graph
+from subst.engine.jit import Index, phase, signed
+from subst.engine.mdp import Ints, Mask
+
+LEAF = 28  # pieces this small are eliminated whole
+
+
+class Order(NamedTuple):
+    """The nodes in blocks, each a cut or a leaf: block f is `nodes[first[f]:first[f + 1]]`."""
+
+    nodes: Ints
+    first: Ints  # [block + 1]
+    rank: Ints  # [node] its place in `nodes`
+    block: Ints  # [node]
+
+
+class _Search(NamedTuple):
+    """The work arrays of a breadth-first search."""
+
+    queue: Ints  # the nodes found, nearest first
+    levels: Ints  # [distance] where the nodes at that distance begin in the queue
+    unseen: Mask  # [node] in the piece, and not yet in the queue
+
+
+@phase
+def dissect(graph: Graph, last: int) -> Order:
+    """An order for an undirected graph, which ends on node `last` in a block of its own."""
+    n = len(graph.start) - 1
+    nodes = np.empty(n, Index)
+    for i in range(n):
+        nodes[i] = i
+    nodes[last], nodes[n - 1] = n - 1, last
+    begins = np.zeros(n, np.bool_)  # [place] whether a block begins there
+    begins[n - 1] = True
+    search = _Search(np.empty(n, Index), np.zeros(n + 1, Index), np.zeros(n, np.bool_))
+    lows, highs = np.zeros(n + 1, np.int32), np.zeros(n + 1, np.int32)  # stack: pieces to cut
+    highs[0], pending = n - 1, 1
+    while pending:
+        pending -= 1
+        low, high = lows[pending], highs[pending]
+        begins[low] = True
+        if high - low > LEAF:
+            piece = nodes[low:high]
+            depth, found = _explore(graph, piece, search)
+            cut_from, cut_to = _cut(search.levels, depth, found, len(piece))
+            _put_cut_last(piece, search.queue, cut_from, cut_to)
+            middle, end = low + cut_from, high - (cut_to - cut_from)
+            begins[end] = True
+            lows[pending], highs[pending] = low, middle
+            lows[pending + 1], highs[pending + 1] = middle, end
+            pending += 2
+    return _in_blocks(nodes, begins)
+
+
+@phase
+def _explore(graph: Graph, piece: Ints, search: _Search) -> tuple[int, int]:
+    """Queue a piece breadth first from its last node, and then any part that this does not reach.
+
+    Returns the number of levels, and the number of nodes in them.
+    """
+    (start, other, _), (queue, levels, unseen) = graph, search
+    for i in range(len(piece) - 1):
+        unseen[piece[i]] = True
+    queue[0] = piece[-1]
+    head, tail, depth = 0, 1, 0
+    while head < tail:
+        depth += 1
+        levels[depth] = level_end = tail
+        for at in range(head, level_end):
+            for edge in range(start[queue[at]], start[queue[at] + 1]):
+                if unseen[other[edge]]:
+                    queue[tail], unseen[other[edge]] = other[edge], False
+                    tail += 1
+        head = level_end
+    found = tail
+    if found < len(piece):
+        for i in range(len(piece)):
+            if unseen[piece[i]]:
+                queue[tail], unseen[piece[i]] = piece[i], False
+                tail += 1
+    return depth, found
+
+
+@phase
+def _cut(levels: Ints, depth: int, found: int, size: int) -> tuple[int, int]:
+    """Where in the queue the cut begins and ends: a short level, with many nodes on each side."""
+    if found < size:  # the piece falls apart by itself
+        return found, found
+    cut_from, cut_to, least = 0, size, np.inf
+    for level in range(1, depth - 1):
+        before, upto = signed(levels[level]), signed(levels[level + 1])
+        badness = (upto - before) / (float(before) * (size - upto))
+        if badness < least:
+            cut_from, cut_to, least = before, upto, badness
+    return cut_from, cut_to
+
+
+@phase
+def _put_cut_last(piece: Ints, queue: Ints, cut_from: int, cut_to: int) -> None:
+    """Rewrite a piece as its near half, its far half, and the cut."""
+    for i in range(len(piece)):
+        if i < cut_from:
+            piece[i] = queue[i]
+        elif i < cut_to:
+            piece[len(piece) - cut_to + i] = queue[i]
+        else:
+            piece[cut_from + i - cut_to] = queue[i]
+
+
+@phase
+def _in_blocks(nodes: Ints, begins: Mask) -> Order:
+    n, blocks = len(nodes), 0
+    first, rank, block = np.empty(n + 1, Index), np.empty(n, Index), np.empty(n, Index)
+    for i in range(n):
+        if begins[i]:
+            first[blocks] = i
+            blocks += 1
+        rank[nodes[i]], block[nodes[i]] = i, blocks - 1
+    first[blocks] = n
+    return Order(nodes, first[: blocks + 1], rank, block)

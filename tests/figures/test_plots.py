@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 import subst
 from subst.figures import style
-from subst.figures.plots import PRODUCE, UNKNOWN, plot, regions
+from subst.figures.plots import plot
+from subst.figures.regions import PRODUCE, UNKNOWN, regions
 from subst.model.events import Axis, Event, Option, Plant
 from tests.model.programs import random_grades
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import subst
-from subst.presentation.comparison import compare
+from subst.rules.comparison import compare
 from subst.thesis.printed import examples
 
 SITE = Path(os.environ.get("BOOK_HTML", "_build/html")).resolve()

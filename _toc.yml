@@ -36,6 +36,7 @@ parts:
       - file: notebooks/extend
       - file: book/commands
       - file: book/api
+      - file: book/toolkit
       - file: book/speed
       - file: book/code-map
       - file: book/reproduce

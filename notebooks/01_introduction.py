@@ -24,8 +24,7 @@ import numpy as np
 import pandas as pd
 
 import subst
-from subst.presentation.display import show_figure, show_table, show_text
-from subst.presentation.style import BLUE, GREEN, GREY, VERMILION, subplots
+from subst.figures import BLUE, GREEN, GREY, VERMILION, show_figure, show_table, show_text, subplots
 
 figure, axes = subplots(size=(6.4, 3.9))
 axes.plot(*np.mgrid[:10, :6].reshape(2, -1), ".", color=GREY, markersize=3)

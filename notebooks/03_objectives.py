@@ -38,7 +38,7 @@ subst.decide(model, rule.policy, 0, 7)
 # be solved exactly.
 
 # %% tags=["hide-input"]
-from subst.presentation.display import show_text
+from subst.figures import show_text
 
 best = subst.optimal(model).profit_rate
 show_text(

@@ -15,7 +15,17 @@ import pandas as pd
 import sympy as sp
 
 import subst
-from subst.checks.derivation import (
+from subst.figures import (
+    BLUE,
+    GREY,
+    VERMILION,
+    show_equation,
+    show_figure,
+    show_table,
+    show_text,
+    subplots,
+)
+from subst.fluid import (
     abbreviate,
     derive,
     h1,
@@ -24,6 +34,7 @@ from subst.checks.derivation import (
     lambda2,
     mu1,
     mu2,
+    net_rates,
     t,
     t1,
     t2,
@@ -32,12 +43,7 @@ from subst.checks.derivation import (
     x1,
     x2,
 )
-from subst.policies.line import net_rates
-from subst.presentation import diagrams
-from subst.presentation.display import show_equation, show_figure, show_table, show_text
-from subst.presentation.style import BLUE, GREY, VERMILION, subplots
-from subst.thesis.equations import errata, findings
-from subst.thesis.printed import examples
+from subst.thesis import errata, examples, findings, flow_chart, material_flow, production_regions
 
 # %% [markdown]
 # ## 4.1 The plant
@@ -50,7 +56,7 @@ from subst.thesis.printed import examples
 
 # %% tags=["hide-input"]
 show_figure(
-    diagrams.material_flow(),
+    material_flow(),
     "Figure 4.1",
     "The flow of material. Dashed arrows are substitutions, which customers always accept.",
     alt="One production line feeds a class 1 stock and a class 2 stock. Each stock serves its own"
@@ -71,7 +77,7 @@ show_figure(
 
 # %% tags=["hide-input"]
 show_figure(
-    diagrams.flow_chart("production"),
+    flow_chart("production"),
     "Figure 4.2",
     "Whether to produce.",
     alt="Flow chart. After every event, produce if total stock is below Q, and otherwise idle.",
@@ -86,7 +92,7 @@ show_figure(
 
 # %% tags=["hide-input"]
 show_figure(
-    diagrams.flow_chart("demand 1"),
+    flow_chart("demand 1"),
     "Figure 4.3",
     "How to serve a class 1 customer. The question on the left is the thesis's addition.",
     alt="Flow chart. With class 1 in stock, sell class 2 if its stock is above the line, and"
@@ -99,7 +105,7 @@ show_figure(
 
 # %% tags=["hide-input"]
 show_figure(
-    diagrams.flow_chart("demand 2"),
+    flow_chart("demand 2"),
     "Figure 4.4",
     "How to serve a class 2 customer.",
     alt="Flow chart. Sell class 2 if it is in stock. If not, sell class 1 if its stock is at least"
@@ -214,7 +220,7 @@ print(f"Optimal profit per unit time: {best.profit_rate:.2f}")
 
 # %% tags=["hide-input"]
 show_figure(
-    diagrams.production_regions(7),
+    production_regions(7),
     "Figure 4.5",
     "Where the rule produces, drawn for $Q = 7$.",
     alt="A grid of stock levels. The rule produces in the triangle where total stock is below Q and"

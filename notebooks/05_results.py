@@ -16,11 +16,8 @@
 #   matters, the last columns give both.
 
 # %% tags=["hide-input"]
-from subst.presentation.display import show_figure, show_text
-from subst.presentation.thesis_figures import regions_figure
-from subst.presentation.thesis_tables import show
-from subst.thesis.experiments import run
-from subst.thesis.gains import split
+from subst.figures import show_figure, show_text
+from subst.thesis import regions_figure, run, show, split
 
 show(
     "5.1",

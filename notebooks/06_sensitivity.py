@@ -23,9 +23,8 @@
 # that goes with it.
 
 # %% tags=["hide-input"]
-from subst.presentation.display import show_figure
-from subst.presentation.thesis_figures import study_figure
-from subst.presentation.thesis_tables import show
+from subst.figures import show_figure
+from subst.thesis import show, study_figure
 
 
 def show_results(full: str, basic: str, both: str, study: str) -> None:
@@ -184,7 +183,7 @@ show_results("6.22", "6.23", "6.24", "Yield")
 from dataclasses import replace
 
 import subst
-from subst.thesis.printed import examples
+from subst.thesis import examples
 
 model = examples("6.21")[1]
 profits = {p / 100: subst.optimal(replace(model, p=p / 100)).profit_rate for p in range(35, 61)}

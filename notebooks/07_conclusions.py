@@ -24,8 +24,8 @@ from dataclasses import replace
 import pandas as pd
 
 import subst
-from subst.presentation.display import show_table
-from subst.thesis.printed import examples
+from subst.figures import show_table
+from subst.thesis import examples
 
 base, poor = examples()[1], examples()[15]
 plants = {

@@ -22,20 +22,31 @@ import numpy as np
 import pandas as pd
 
 import subst
-from subst.policies.certificate import idle_line
-from subst.presentation.display import show_figure, show_table, show_text
-from subst.presentation.style import subplots
-from subst.presentation.thesis_figures import gains_figure
-from subst.presentation.thesis_tables import heading
-from subst.thesis import conventions, diagnostics
-from subst.thesis.diagnostics import at_printed, never_idle_T2
-from subst.thesis.evidence import evidence, on_single_precision_grid
-from subst.thesis.experiments import run
-from subst.thesis.gains import line_effects, split
-from subst.thesis.ledger import STATUSES, ledger
-from subst.thesis.printed import examples, plants
+from subst.figures import show_figure, show_table, show_text, subplots
+from subst.policies import idle_line
+from subst.thesis import (
+    EXACT,
+    SMALL_CAP,
+    STATUSES,
+    TOLERANCES,
+    Qs_at_printed,
+    at_printed,
+    convention_trials,
+    examples,
+    gains_figure,
+    heading,
+    ledger_cells,
+    line_effects,
+    never_idle_T2,
+    on_single_precision_grid,
+    oversupplied,
+    plants,
+    profits_at_printed,
+    run,
+    split,
+)
 
-cells = pd.DataFrame(ledger())
+cells = pd.DataFrame(ledger_cells())
 kinds = {
     "$T_1$": ["T1"],
     "$T_2$ and $S$": ["T2", "S"],
@@ -44,7 +55,7 @@ kinds = {
     "optimal profits": ["optimal"],
     "profits repeated in comparisons": ["first_case", "second_case", "third_case"],
     "gaps and gains": ["gap_percent", "difference_percent", "improvement"],
-    "slopes and ratios": conventions.EXACT,
+    "slopes and ratios": EXACT,
     "all": cells["column"],
 }
 counts = {kind: cells["status"][cells["column"].isin(names)] for kind, names in kinds.items()}
@@ -54,9 +65,9 @@ show_table(
     f"The {len(cells):,} result cells. An explained cell differs for a reason that a calculation"
     " bears out. The blank cells are example 21, which the thesis could not solve.",
 )
-show_text(f"**Tolerances.** {conventions.TOLERANCES}")
+show_text(f"**Tolerances.** {TOLERANCES}")
 
-profits, Qs = diagnostics.profits_at_printed(), diagnostics.Qs_at_printed()
+profits, Qs = profits_at_printed(), Qs_at_printed()
 show_text(
     "One different threshold drags a $Q$, a profit, a percentage and a mean along with it. So, as a"
     " separate diagnostic, we also start from the *printed* thresholds. Then"
@@ -72,7 +83,7 @@ show_text(
 # trying the candidates against all the printed values that it affects.
 
 # %% tags=["hide-input"]
-trials = pd.DataFrame(evidence())
+trials = pd.DataFrame(convention_trials())
 trials.columns = pd.MultiIndex.from_tuples(
     [
         ("inferred", "convention"),
@@ -133,7 +144,7 @@ for table in ("5.2", "5.7", "5.9", "6.3", "6.8", "6.13"):
         if ours.rule.T2 != theirs.rule.T2:
             key = ("5.8" if table == "5.7" else table, str(row), "profit")
             cell = cells.set_index(["table", "row", "column"]).loc[key]
-            capped = "*" * diagnostics.oversupplied(ours.model)
+            capped = "*" * oversupplied(ours.model)
             rows[f"Table {table}, no. {row}{capped}"] = {
                 ("$T_2$", "(4.7)"): ours.rule.T2,
                 ("$T_2$", "never stops"): never_idle_T2(ours.model),
@@ -147,7 +158,7 @@ show_table(
     "Table 8.3",
     "Where $T_2$ differs; the other tables repeat these values. In the rows with an asterisk, the"
     " supply of class 2 covers all demand, so a plant that never stops fills any store. There we cap"
-    f" stock at {diagnostics.SMALL_CAP}, a value chosen to fit.",
+    f" stock at {SMALL_CAP}, a value chosen to fit.",
 )
 
 # %% [markdown]

@@ -21,14 +21,21 @@ import sympy as sp
 from matplotlib.colors import PowerNorm
 
 import subst
-from subst.checks import fluid
-from subst.checks.fluid_programme import best_path
-from subst.policies.fluid import OnLine, fluid_line, regime
-from subst.policies.heuristic import boundary_threshold
-from subst.policies.line import switching_line
-from subst.policies.policy import decisions
-from subst.presentation.display import show_equation, show_figure, show_table, show_text
-from subst.presentation.style import BLUE, GREY, INK, VERMILION, subplots
+from subst import fluid
+from subst.figures import (
+    BLUE,
+    GREY,
+    INK,
+    VERMILION,
+    show_equation,
+    show_figure,
+    show_table,
+    show_text,
+    subplots,
+)
+from subst.fluid import OnLine, best_path, fluid_line, regime, switching_line
+from subst.policies import decisions
+from subst.rules import boundary_threshold
 
 # %% [markdown]
 # ## 9.1 What it is worth

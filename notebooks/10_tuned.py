@@ -12,9 +12,8 @@ import numpy as np
 import pandas as pd
 
 import subst
-from subst.presentation.display import show_figure, show_table, show_text
-from subst.presentation.style import subplots
-from subst.thesis.printed import examples, plants
+from subst.figures import show_figure, show_table, show_text, subplots
+from subst.thesis import examples, plants
 
 # %% [markdown]
 # ## 10.1 Where the profit goes

@@ -13,9 +13,8 @@ from textwrap import dedent
 import numpy as np
 
 import subst
-from subst.presentation.display import show_figure, show_text
-from subst.presentation.style import subplots
-from subst.thesis.printed import plants
+from subst.figures import show_figure, show_text, subplots
+from subst.thesis import plants
 
 # %% [markdown]
 # ## 11.1 The model

@@ -15,8 +15,7 @@ import numpy as np
 import pandas as pd
 
 import subst
-from subst.presentation.display import show_figure, show_table, show_text
-from subst.presentation.style import INK, subplots
+from subst.figures import INK, show_figure, show_table, show_text, subplots
 
 # %% [markdown]
 # ## 12.1 The model

@@ -13,8 +13,7 @@ from textwrap import dedent
 from scipy.optimize import brentq
 
 import subst
-from subst.presentation.display import show_figure, show_text
-from subst.presentation.style import subplots
+from subst.figures import show_figure, show_text, subplots
 
 # %% [markdown]
 # ## 13.1 The model

@@ -14,8 +14,7 @@ import numpy as np
 import pandas as pd
 
 import subst
-from subst.presentation.display import show_figure, show_table, show_text
-from subst.presentation.style import BLUE, ORANGE, subplots
+from subst.figures import BLUE, ORANGE, show_figure, show_table, show_text, subplots
 
 # %% [markdown]
 # ## 14.1 The model

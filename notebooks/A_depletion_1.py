@@ -8,9 +8,9 @@
 # %% tags=["hide-input"]
 import sympy as sp
 
-from subst.checks.derivation import derive, t, t1
-from subst.presentation.display import show_equation
-from subst.thesis.equations import findings, printed
+from subst.figures import show_equation
+from subst.fluid import derive, t, t1
+from subst.thesis import findings, printed_equation
 
 # %%
 stock = derive().stock[0].subs(t, t1)
@@ -30,7 +30,9 @@ show_equation(t1, depletion, tag="A.7")
 # The thesis takes seven steps. We solve each for $t_1^d$ and divide by the answer above.
 
 # %%
-ratios = {f.equation: sp.cancel(printed(f.equation) / depletion) for f in findings("A")[1:]}
+ratios = {
+    f.equation: sp.cancel(printed_equation(f.equation) / depletion) for f in findings("A")[1:]
+}
 ratios
 
 # %% [markdown]

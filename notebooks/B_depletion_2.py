@@ -8,9 +8,9 @@
 # %% tags=["hide-input"]
 import sympy as sp
 
-from subst.checks.derivation import derive, t, t2
-from subst.presentation.display import show_equation, show_text
-from subst.thesis.equations import findings
+from subst.figures import show_equation, show_text
+from subst.fluid import derive, t, t2
+from subst.thesis import findings
 
 # %%
 stock = derive().stock[1].subs(t, t2)

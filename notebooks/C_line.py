@@ -9,9 +9,9 @@
 import pandas as pd
 import sympy as sp
 
-from subst.checks.derivation import abbreviate, derive, t, t1, t2, ti, x2
-from subst.presentation.display import show_equation, show_table, show_text
-from subst.thesis.equations import errata, findings, printed
+from subst.figures import show_equation, show_table, show_text
+from subst.fluid import abbreviate, derive, t, t1, t2, ti, x2
+from subst.thesis import errata, findings, printed_equation
 
 # %% [markdown]
 # ## The interrupt time
@@ -73,4 +73,4 @@ agree = sum(finding.verdict == "agrees" for finding in findings("C"))
 show_text(f"Of the {len(findings('C'))} printed equations, {agree} agree with the derivation.")
 show_table(pd.DataFrame(errata("C"), columns=["equation", "verdict", "what differs"]))
 show_text("The printed (C.14) reads")
-show_equation(x2, abbreviate(printed("C.14")).expand())
+show_equation(x2, abbreviate(printed_equation("C.14")).expand())

@@ -9,9 +9,9 @@
 import pandas as pd
 import sympy as sp
 
-from subst.checks.derivation import abbreviate, derive, h1, h2, same, ti, u, x1, x2, y1, y2
-from subst.presentation.display import show_equation, show_table, show_text
-from subst.thesis.equations import errata, findings, printed
+from subst.figures import show_equation, show_table, show_text
+from subst.fluid import abbreviate, derive, h1, h2, same, ti, u, x1, x2, y1, y2
+from subst.thesis import errata, findings, printed_equation
 
 # %%
 steps = derive("plain")
@@ -50,7 +50,7 @@ show_equation(x2, steps.line.subs(h2, h1))
 # With its two adjustments, the derived line is the printed (D.12):
 
 # %%
-same(steps.rule, printed("D.12"))
+same(steps.rule, printed_equation("D.12"))
 
 # %% tags=["hide-input"]
 agree = sum(finding.verdict == "agrees" for finding in findings("D"))

@@ -96,8 +96,7 @@ print(f"{by_hand:.4f} and {subst.evaluate(shelf, subst.ThresholdRule(Q=1)).profi
 # The rest of the package now works on the new model, pictures included (Figure E.1).
 
 # %% tags=["hide-input"]
-from subst.presentation.display import show_figure
-from subst.presentation.style import subplots
+from subst.figures import show_figure, subplots
 
 figure, panels = subplots(1, 2, size=(7.5, 4.6))
 for axes, plant, title in zip(panels, (fresh, model), ("Durable", "Perishable"), strict=True):

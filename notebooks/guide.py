@@ -37,8 +37,7 @@ rule
 # `subst.plot(model, policy)` draws any policy.
 
 # %% tags=["hide-input"]
-from subst.presentation.display import show_figure, show_table
-from subst.presentation.style import subplots
+from subst.figures import show_figure, show_table, subplots
 
 figure, (left, right) = subplots(1, 2, size=(7.5, 4.8))
 subst.plot(model, best.policy, ax=left, window=(18, 18), title="The optimum")

@@ -18,8 +18,7 @@
 import numpy as np
 
 import subst
-from subst.presentation.display import show_figure
-from subst.presentation.style import BLUE, GREY, ORANGE, VERMILION, subplots
+from subst.figures import BLUE, GREY, ORANGE, VERMILION, show_figure, subplots
 
 mu, lam, s, h, cap = 1.0, 0.8, 50.0, 1.0, 12
 x = np.arange(cap + 1)

@@ -17,7 +17,7 @@ def net_rates(model: Model) -> tuple[float, float]:
 
 
 def switching_line(model: Model, T2: float) -> tuple[float, float] | None:
-    """The slope and intercept of (4.31), or of (5.1) under the plain scheme.
+    """The slope and intercept of (4.31), or of (5.1) under the plain scheme::
 
         x2 = T2 + |b1 / beta| x1 - (1 - delta) / beta,
 

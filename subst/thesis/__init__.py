@@ -1,4 +1,10 @@
-"""All that is peculiar to the thesis: its tables, experiments, figures and equations."""
+"""All that is peculiar to the thesis: its tables, experiments, figures and equations.
+
+- What it says: the `printed` tables, and the `equations`.
+- What we compute: under its `conventions`, the `experiments`, their `results` and their `gains`.
+- The two compared: the `ledger`, with its `reasons`, `diagnostics` and `evidence`.
+- For the book: `tabulation`, `charts` and `diagrams`.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -26,7 +26,7 @@ class Cell(NamedTuple):
 
 
 def ledger(tables: tuple[str, ...] = TABLES) -> list[Cell]:
-    """Recompute the result cells of the thesis's tables. Tables of parameters have none.
+    """Recompute the result cells of some tables, by default all. Tables of parameters have none.
 
     >>> from subst.thesis import ledger_cells
     >>> ledger_cells(("5.9",))[0]

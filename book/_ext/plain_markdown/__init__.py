@@ -33,6 +33,9 @@ def _untyped(app: Sphinx, kind: str, name: str, obj: object, options: object, li
         lines[0] = f": {lines[0]}"
 
 
-def _undocumented_field(app: Sphinx, kind: str, name: str, obj: object, *_: object) -> bool | None:
-    """Leave out the fields of a named tuple that have only Python's stock description."""
-    return str(obj.__doc__).startswith("Alias for field number") or None
+def _undocumented_field(
+    app: Sphinx, kind: str, name: str, obj: object, skip: bool, options: dict
+) -> bool | None:
+    """Leave out the fields of a named tuple, which have a stock description, unless asked for."""
+    field = str(obj.__doc__).startswith("Alias for field number")
+    return (field and "undoc-members" not in options) or None

@@ -27,6 +27,7 @@ lint: .venv/.test  ## ruff on all code, mypy on the package
 
 refresh: .venv/.book  ## store new outputs after a deliberate change; NOTEBOOKS=... picks some
 	$(BIN)/python tools/refresh.py $(NOTEBOOKS)
+	$(BIN)/python tools/picture.py
 
 lab: .venv/.book .venv/.lab  ## open the notebooks in JupyterLab
 	$(BIN)/jupyter lab --notebook-dir=. notebooks/01_introduction.ipynb

@@ -33,6 +33,12 @@ def test_no_two_modules_have_one_name():
 
 
 @pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_lists_its_files(layer):
+    listed = set(re.findall(r"`(\w+)`", getattr(subst, layer).__doc__))
+    assert listed == {path.stem for path in PACKAGE.glob(f"{layer}/[!_]*.py")}
+
+
+@pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_from_those_before_it(layer):
     allowed = {*LAYERS[: LAYERS.index(layer) + 1], "_surface"}
     if layer == LAYERS[-1]:  # `subst` itself gathers names from many layers

@@ -1,1 +1,5 @@
-"""The command line."""
+"""The command line.
+
+`cli` reads the `flags`, and runs one of the `subcommands` or, for a file of plants, `spreadsheet`.
+Remarks go through `console`.
+"""

@@ -1,4 +1,7 @@
-"""The book's style, maps of policies, and numbered output for notebooks."""
+"""The book's style, maps of policies, and numbered output for notebooks.
+
+`plots` draws a policy's `regions` in the `style`, and `display` numbers tables and figures.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -1,1 +1,8 @@
-"""Plants as lists of events, and their translation into the engine's arrays."""
+"""Plants as lists of events, and their translation into the engine's arrays.
+
+`events` is the vocabulary, and `space` lays a plant out on a capped grid.
+
+- The thesis's plant is `two_grades`, and `boundary` is one edge of it.
+- Part II adds `two_way`, `backorders`, `batches` and `grades`. None has a solver of its own.
+- `validation` checks a parameter, `inspection` a plant's form, and `survey` its distant states.
+"""

@@ -1,4 +1,14 @@
-"""The optimum of any plant, and what any policy earns: exactly, and by simulation."""
+"""The optimum of any plant, and what any policy earns: exactly, and by simulation.
+
+A rule is the same MDP with options masked. So one routine evaluates an optimal policy, a threshold
+rule and a half-fixed problem, such as the one that gives the thesis's Q.
+
+- `optimum` finds the best `policy`, once `admission` has checked the plant.
+- `growth` raises the cap on stock. The `guard` asks for more room while stock could still pay, the
+  `outlook` refuses a hopeless plant early, and the `certificate` proves that the cap loses nothing.
+- `evaluation` gives any policy's profit and `service` figures, and `simulation` checks the profit.
+- `report` prints the results.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,8 @@
-"""Rules of a few numbers, their search, and their gap to the optimum."""
+"""Rules of a few numbers, their search, and their gap to the optimum.
+
+`threshold` is the rule for two grades. `heuristic` finds its numbers as the thesis does, and
+`tuning` by a `search`. `grades_rule` is the rule for many grades. `comparison` has the gap.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -11,8 +11,10 @@ from packaging.utils import canonicalize_name
 from pybtex.database import parse_file, parse_string
 
 import subst
-from subst.model.space import largest_cap
-from tests.command import run
+from subst.model.space import STATE_LIMITS, largest_cap
+from tests.layout import LAYERS, PUBLIC, SOLVER
+from tests.terminal import run
+from tools import picture
 
 
 def read(path):
@@ -59,6 +61,16 @@ def test_every_exported_name_is_in_the_reference():
     assert {name for name in listed if "." not in name} == set(subst.__all__)
 
 
+def test_every_name_of_a_public_subpackage_is_in_the_reference():
+    _, *parts = re.split(r"\{currentmodule\} subst\.(\w+)", read("book/toolkit.md"))
+    sections = dict(zip(parts[::2], parts[1::2], strict=True))
+    assert set(sections) == set(PUBLIC)
+    for package, text in sections.items():
+        listed = set(re.findall(r"^\.\. auto\w+:: (\w+)(?:\(.*)?$", text, re.M))
+        exported = set(getattr(subst, package).__all__)
+        assert listed <= exported <= listed | set(re.findall(r"`(\w+)`", text))
+
+
 def test_the_readme_examples_run(tmp_path, monkeypatch):
     readme = read("README.md")
     shutil.copytree("examples", tmp_path / "examples")
@@ -74,7 +86,20 @@ def test_the_readme_states_the_limits():
     assert limits in " ".join(read("README.md").split())
 
 
-def test_the_code_map_names_every_module():
-    rows = dict(re.findall(r"^\| `(\w+)` \| .* \| (.*) \|$", read("book/code-map.md"), re.M))
-    listed = {(layer, name) for layer in rows for name in re.findall(r"`(\w+)`", rows[layer])}
-    assert listed == {(path.parent.name, path.stem) for path in Path("subst").glob("*/[!_]*.py")}
+def test_the_reference_states_the_limits():
+    two, three, four = (STATE_LIMITS[grades] for grades in (2, 3, 4))
+    limits = f"{two:,} states. With three grades the limit is {three:,}, and with four {four:,}."
+    assert limits in read("book/api.md")
+
+
+def test_the_code_map_gives_the_layers_and_a_reading_order_within_the_solver():
+    page = read("book/code-map.md")
+    assert re.findall(r"^\| `(\w+)` \|", page, re.M) == LAYERS
+    files = re.findall(r"`(\w+)/(\w+)`", page)
+    assert {layer for layer, _ in files} == set(SOLVER)
+    assert [file for file in files if not Path("subst", *file).with_suffix(".py").exists()] == []
+
+
+def test_the_picture_of_a_solve_can_be_drawn_again():
+    labels = {text.get_text() for text in picture.draw().axes[0].texts}
+    assert {"space.build", "chain.evaluate", "mdp.improve", "optimum.optimal"} <= labels

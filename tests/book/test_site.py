@@ -94,6 +94,13 @@ def test_page(tab, page):
         assert (SITE / "_sources" / f"{page}.ipynb").as_uri() in links
 
 
+def test_the_code_map_fits_on_a_laptop_screen(tab):
+    tab.set_viewport_size({"width": 1440, "height": 800})
+    tab.goto((SITE / "book/code-map.html").as_uri())
+    last = tab.locator("article section > *").last.bounding_box()
+    assert tab.locator("article img").is_visible() and last["y"] + last["height"] <= 800
+
+
 def test_search_finds_threshold(tab):
     tab.goto((SITE / "search.html").as_uri() + "?q=threshold")
     tab.wait_for_selector("#search-results a[href*='04_model']")

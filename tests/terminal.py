@@ -10,7 +10,7 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 from subst.command.cli import main
-from subst.engine import machine_code
+from subst.engine import jit
 
 ROOT = Path(__file__).parent.parent
 PROCESS = [sys.executable, "-m", "subst"]
@@ -32,7 +32,7 @@ class Run(NamedTuple):
 def run(words, *more):
     """Run `subst words *more`. Whether the solver has been compiled yet makes no difference."""
     out, err = io.StringIO(), io.StringIO()
-    with redirect_stdout(out), redirect_stderr(err), patch.object(machine_code, "is_compiled"):
+    with redirect_stdout(out), redirect_stderr(err), patch.object(jit, "is_compiled"):
         status = main([*shlex.split(words), *map(str, more)])
     return Run(status, out.getvalue(), err.getvalue())
 

@@ -10,8 +10,10 @@ import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 
-from subst.command import flags
+from subst import ConvergenceError, ParameterError, TooLargeError
+from subst.command import flags, spreadsheet, subcommands
 from subst.command.console import tell
+from subst.scenarios.rows import TableError
 
 UNSOLVED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
@@ -60,11 +62,6 @@ def _run(arguments: Namespace) -> int:
 
         print("subst", version("subst-replication"))
         return 0
-
-    # Imported late: numba takes a second, which help and mistyped flags should not wait for.
-    from subst import ConvergenceError, ParameterError, TooLargeError
-    from subst.command import spreadsheet, subcommands
-    from subst.scenarios.rows import TableError
 
     try:
         if arguments.command == "batch":

@@ -3,7 +3,7 @@
 import sys
 from contextlib import suppress
 
-from subst.engine import machine_code
+from subst.engine import jit
 
 
 def tell(message: str) -> None:
@@ -15,7 +15,7 @@ def tell(message: str) -> None:
 
 def announce() -> None:
     """Explain a slow start before it happens."""
-    if not machine_code.is_compiled():
-        writable = machine_code.cache_folder()
+    if not jit.is_compiled():
+        writable = jit.cache_folder()
         kept = "later runs will be quick" if writable else "set NUMBA_CACHE_DIR to keep it"
         tell(f"first run: compiling the solver, which can take a minute; {kept}")

@@ -12,8 +12,8 @@ import numpy as np
 from subst.engine.elimination import REUSABLE, Factors, factorise, no_factors
 from subst.engine.fronts import Front, backward, balance, forward
 from subst.engine.graph import Graph, classes, within
-from subst.engine.jit import Index, inlined, kernel, phase, signed
-from subst.engine.mdp import MDP, NOTHING, Floats, Ints, Mask
+from subst.engine.jit import inlined, kernel, phase, signed
+from subst.engine.mdp import MDP, NOTHING, Floats, Index, Ints, Mask
 
 RARE = 1e3  # anchor the bias at a state at most this many times rarer than the commonest
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from subst.engine.fronts import Front, as_front, eliminate
 from subst.engine.graph import Graph
-from subst.engine.jit import Index, phase, signed, unsigned
-from subst.engine.mdp import Floats, Ints, Mask
+from subst.engine.jit import phase, signed, unsigned
+from subst.engine.mdp import Floats, Index, Ints, Mask
 from subst.engine.ordering import Order, dissect
 
 REUSABLE = 10_000  # a larger class does not keep its remainders, which outweigh its factors

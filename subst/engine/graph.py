@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.engine.jit import Index, kernel, phase
-from subst.engine.mdp import Floats, Ints
+from subst.engine.jit import kernel, phase
+from subst.engine.mdp import Floats, Index, Ints
 
 
 class Graph(NamedTuple):

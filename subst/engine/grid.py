@@ -6,8 +6,8 @@ are numbered by their sum, so a smaller grid is the beginning of a larger one.
 
 import numpy as np
 
-from subst.engine.jit import Index, inlined, kernel
-from subst.engine.mdp import Ints, Mask
+from subst.engine.jit import inlined, kernel
+from subst.engine.mdp import Index, Ints, Mask
 
 
 @kernel

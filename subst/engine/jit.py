@@ -10,7 +10,7 @@ NUMBA_DISABLE_JIT=1 to run them all as plain Python, as for a debugger.
 Loops, not array expressions
     A loop is as fast here, and each NumPy function used adds to the time to compile. Arrays that
     travel together are a NamedTuple, which numba understands.
-`Index` and `unsigned`
+`mdp.Index` and `unsigned`
     numba checks each signed index in case it counts from the end, and that stops a loop from being
     vectorised. So stored indices are unsigned, as are the counters of the innermost loops.
 `signed`
@@ -37,7 +37,9 @@ from numba.core.registry import CPUDispatcher
 from numba.extending import register_jitable
 
 from subst.engine.interrupts import Shield
-from subst.engine.machine_code import CONFIG, keep
+from subst.engine.machine_code import CONFIG, cache_folder, is_compiled, keep
+
+__all__ = ["cache_folder", "inlined", "is_compiled", "kernel", "phase", "signed", "unsigned"]
 
 Function = TypeVar("Function", bound=Callable)
 OPTIONS: dict[str, Any] = {
@@ -47,7 +49,6 @@ OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 
-Index = np.uint32
 signed = cast(Callable[[Any], int], np.int64)
 unsigned = cast(Callable[[Any], int], np.uint64)
 

@@ -20,6 +20,7 @@ from subst.engine.jit import inlined, kernel, phase, signed
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer]
 Mask = NDArray[np.bool_]
+Index = np.uint32
 
 NOTHING = -1  # the choice of an event that has no allowed option: it passes without effect
 OUTLIER = 100  # a reward this many times the smallest is no guide to the size of rounding

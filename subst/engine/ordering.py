@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from subst.engine.graph import Graph
-from subst.engine.jit import Index, phase, signed
-from subst.engine.mdp import Ints, Mask
+from subst.engine.jit import phase, signed
+from subst.engine.mdp import Index, Ints, Mask
 
 LEAF = 28  # pieces this small are eliminated whole
 

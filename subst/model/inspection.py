@@ -38,7 +38,10 @@ class Reading(NamedTuple):
     @property
     def rates(self) -> Floats:
         """The rates, as an array [state, event]."""
-        return np.column_stack([np.full(self.x.shape[1], e.rate, float) for e in self.events])
+        rates = np.empty((self.x.shape[1], len(self.events)))
+        for e, event in enumerate(self.events):
+            rates[:, e] = event.rate
+        return rates
 
     @property
     def options(self) -> list[Option]:

@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from subst.engine.grid import link, points
-from subst.engine.jit import Index
-from subst.engine.mdp import MDP, Floats, Ints, Mask
+from subst.engine.mdp import MDP, Floats, Index, Ints, Mask
 from subst.model.events import UNBOUNDED, Axis, Event, Plant, Step, ends
-from subst.model.inspection import read
+from subst.model.inspection import Reading, read
 
 # The most states, by number of long axes. Elimination fills in faster in more dimensions.
 STATE_LIMITS = {1: 750_000, 2: 750_000, 3: 60_000, 4: 25_000, 5: 9_000, 6: 6_000}
@@ -48,32 +47,24 @@ def build(plant: Plant, cap: int) -> Space:
     stock = [axis.stock for axis in axes]
     counted = np.array(stock, int)
     x, below = points(*ends(axes), counted, cap)
-    _, events, costs = read(plant, x)
-    running, rate, allowed = _by_state(events, costs, x.shape[1])
-    first_option, reward, first_branch, probability, steps = _by_option(events)
+    reading = read(plant, x)
+    running, rate, allowed = 0.0 - reading.running_cost, reading.rates, _masks(reading)
+    first_option, reward, first_branch, probability, steps = _by_option(reading.events)
     target, origin = link(x, counted, np.array(steps), first_branch, allowed)
     mdp = MDP(running, rate, first_option, reward, first_branch, probability, target, allowed)
 
     longest_rise = max(0, *(sum(compress(step, stock)) for step in steps))
     edge = int(below[max(len(below) - 1 - longest_rise, 0)])
-    return Space(cap, x, events, costs, mdp, origin, edge)
+    return Space(cap, x, reading.events, reading.costs, mdp, origin, edge)
 
 
-def _by_state(
-    events: list[Event], costs: Mapping[str, Floats], n: int
-) -> tuple[Floats, Floats, Mask]:
-    """What varies over the n states: the running reward, the rates, and the options' masks."""
-    running = np.zeros(n)
-    for cost in costs.values():
-        running -= cost
-    rate = np.empty((n, len(events)))
-    for e, event in enumerate(events):
-        rate[:, e] = event.rate
-    options = [option for event in events for option in event.options]
-    allowed = np.empty((n, len(options)), bool)
+def _masks(reading: Reading) -> Mask:
+    """The options [state, option] that their own masks allow."""
+    options = reading.options
+    allowed = np.empty((reading.x.shape[1], len(options)), bool)
     for k, option in enumerate(options):
         allowed[:, k] = option.where
-    return running, rate, allowed
+    return allowed
 
 
 def _by_option(events: list[Event]) -> tuple[Ints, Floats, Ints, Floats, list[Step]]:

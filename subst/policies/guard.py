@@ -19,8 +19,7 @@ import numpy as np
 
 from subst.engine.graph import Graph, classes
 from subst.engine.iteration import Solution
-from subst.engine.jit import Index
-from subst.engine.mdp import Floats, Ints
+from subst.engine.mdp import Floats, Index, Ints
 from subst.model.events import (
     Axis,
     Plant,

@@ -12,7 +12,7 @@ import pytest
 
 import subst
 from subst.command import console
-from subst.engine import machine_code
+from subst.engine import jit
 from subst.model.backorders import BackorderModel
 from subst.model.batches import BatchModel
 from subst.model.two_way import TwoWayModel
@@ -186,7 +186,7 @@ def test_version_and_help():
 
 @pytest.mark.parametrize("compiled", [False, True])
 def test_only_a_first_run_is_announced(monkeypatch, capsys, compiled):
-    monkeypatch.setattr(machine_code, "is_compiled", lambda: compiled)
+    monkeypatch.setattr(jit, "is_compiled", lambda: compiled)
     console.announce()
     out, err = capsys.readouterr()
     assert (out, "compiling" in err) == ("", not compiled)

@@ -12,8 +12,7 @@ from scipy.linalg import expm
 
 from subst.engine import chain
 from subst.engine.elimination import no_factors
-from subst.engine.jit import Index
-from subst.engine.mdp import MDP, first_allowed
+from subst.engine.mdp import MDP, Index, first_allowed
 from subst.model.space import build
 from tests.plants import BASE
 

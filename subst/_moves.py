@@ -61,7 +61,9 @@ class _OldPaths:
     def exec_module(self, module: ModuleType) -> None:
         path = module.__name__
         if path in MOVES:
-            sys.modules[path] = import_module(MOVES[path])
+            sys.modules[path] = new = import_module(MOVES[path])
+            # Another thread may have been handed the empty one meanwhile.
+            vars(module)["__getattr__"] = partial(getattr, new)
         else:
             vars(module)["__getattr__"] = partial(submodule, path)
 

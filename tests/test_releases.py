@@ -83,3 +83,13 @@ def test_its_other_results_are_whole(stored):
     assert stored["outcome"] == subst.thesis.run("5.7")[1]
     assert stored["cell"] == subst.thesis.ledger_cells(("5.9",))[0]
     assert stored["axes"] == PLANT.axes
+
+
+def test_threads_may_import_one_old_path_at_once():
+    in_a_new_process("""if True:
+        import subst
+        from concurrent.futures import ThreadPoolExecutor
+        def load(_):
+            from subst.checks.derivation import derive
+            return derive
+        assert len(set(ThreadPoolExecutor(4).map(load, range(4)))) == 1""")

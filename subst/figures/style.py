@@ -46,7 +46,7 @@ def subplots(
     size
         Width and height in inches. The book's column is about 7.5 inches wide.
     **options
-        Passed to ``matplotlib.figure.Figure.subplots``, such as ``sharey=True``.
+        Passed to matplotlib's ``Figure.subplots``, such as ``sharey=True``.
 
     Examples
     --------

@@ -16,7 +16,8 @@ import subst
 from subst.engine.chain import evaluate
 from subst.engine.iteration import policy_iteration
 from subst.engine.mdp import improve
-from subst.figures.style import BLUE, GREEN, GREY, INK, VERMILION, png, subplots
+from subst.figures.regions import MARKS
+from subst.figures.style import BLUE, GREY, INK, png, subplots
 from subst.model.space import build
 from subst.policies.growth import solutions
 from subst.rules.heuristic import takes
@@ -24,7 +25,6 @@ from subst.rules.heuristic import takes
 MODEL = subst.Model(h=20, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
 CAP = 9  # small enough to show every state
 SIZE, SIDE, PITCH, BOTTOM = (7.5, 1.96), 0.88, 1.54, 0.66  # in inches
-MARKS = {("demand 1", "downward"): ("v", VERMILION), ("demand 2", "upward"): ("^", GREEN)}
 
 
 def draw() -> Figure:
@@ -51,7 +51,8 @@ def draw() -> Figure:
     making = takes(space, solution, "production", "produce")
     ax.scatter(*space.x[:, making], s=36, marker="s", color=BLUE, alpha=0.25, lw=0)
     ax.scatter(*space.x, s=1.5, color=GREY)
-    for move, (marker, colour) in MARKS.items():
+    for move in ("demand 1", "downward"), ("demand 2", "upward"):
+        _, marker, colour = MARKS[move]
         ax.scatter(*space.x[:, takes(space, solution, *move)], s=14, marker=marker, color=colour)
 
     answer = "a policy,\nits profit,\nand bounds"

@@ -15,6 +15,7 @@ from subst.figures import style
 from subst.figures.regions import LATTICE, MARKS, PRODUCE, UNKNOWN, regions, ticks
 from subst.model import validation as valid
 from subst.model.events import Plant
+from subst.model.inspection import read
 from subst.policies.admission import admit
 from subst.policies.evaluation import Performance, evaluate
 from subst.policies.policy import Policy
@@ -90,7 +91,7 @@ class _Panel(NamedTuple):
 
 
 def _check_drawable(model: Plant) -> None:
-    events = model.events(*np.zeros((len(model.axes), 1), np.int64))
+    events = read(model, np.zeros((len(model.axes), 1), np.int64)).events
     if len(model.axes) != 2 or "production" not in [event.name for event in events]:
         names = ", ".join(axis.name for axis in model.axes)
         cause = f"can be drawn only with two axes and a 'production' event; its axes are {names}"

@@ -10,12 +10,13 @@ from subst._surface import on_first_use
 from subst.engine.iteration import ConvergenceError
 from subst.model.backorders import BackorderModel
 from subst.model.batches import BatchModel
-from subst.model.events import Axis, Event, Option, Plant
+from subst.model.events import Axis, Event, Instant, Option, Plant
 from subst.model.grades import GradesModel
 from subst.model.space import TooLargeError
 from subst.model.two_grades import Model
 from subst.model.two_way import TwoWayModel
 from subst.model.validation import ParameterError
+from subst.model.variant import Variant
 from subst.policies.evaluation import evaluate
 from subst.policies.optimum import optimal
 from subst.policies.policy import decide
@@ -39,6 +40,7 @@ __all__ = [
     "Event",
     "GradesModel",
     "GradesRule",
+    "Instant",
     "Model",
     "Option",
     "ParameterError",
@@ -46,6 +48,7 @@ __all__ = [
     "ThresholdRule",
     "TooLargeError",
     "TwoWayModel",
+    "Variant",
     "batch",
     "decide",
     "evaluate",

@@ -1,7 +1,8 @@
 """Average-reward Markov decision processes as arrays. Knows nothing of inventory.
 
 The method is in `mdp` (the arrays, and improving a policy), `chain` (evaluating one) and
-`iteration` (the two in turn). `grid` numbers the states. The rest makes it fast:
+`iteration` (the two in turn). `instants` adds decisions that take no time, and `grid` numbers the
+states. The rest makes it fast:
 
 - `guesses` saves rounds;
 - `graph`, `ordering`, `elimination` and `fronts` are a sparse linear solver, from the outside in;

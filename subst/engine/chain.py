@@ -12,8 +12,9 @@ import numpy as np
 from subst.engine.elimination import REUSABLE, Factors, factorise, no_factors
 from subst.engine.fronts import Front, backward, balance, forward
 from subst.engine.graph import Graph, classes, within
+from subst.engine.instants import as_run
 from subst.engine.jit import inlined, kernel, phase, signed
-from subst.engine.mdp import MDP, NOTHING, Floats, Index, Ints, Mask
+from subst.engine.mdp import MDP, NOTHING, Floats, Index, Ints, Mask, row
 
 RARE = 1e3  # anchor the bias at a state at most this many times rarer than the commonest
 
@@ -23,9 +24,16 @@ class Values(NamedTuple):
 
     gain: Floats  # long-run reward per unit time, starting here
     bias: Floats  # total reward in excess of the gain, starting here
-    weight: Floats  # stationary probability within a closed class; 0 elsewhere
+    weight: Floats  # stationary probability within a closed class, or 0; see `occupancy`
     label: Ints  # the communicating class
     visited: Mask  # reachable from the starting state; False even there if the work was given up
+
+
+class _Accrual(NamedTuple):
+    """What mounts up in each state, for each unit of the chain's time."""
+
+    income: Floats
+    clock: Floats  # 1, or 0 where an instant is taken
 
 
 class _Exits(NamedTuple):
@@ -53,8 +61,8 @@ def update(
     mdp: MDP, choice: Ints, origin: int, hint: Floats, everywhere: bool, factors: Factors
 ) -> tuple[Values, Factors]:
     """As `evaluate`, given the factors of a similar policy's closed class, and returning ours."""
-    graph, income = _transitions(mdp, choice)
-    n = len(income)
+    graph, accrual = _transitions(mdp, choice)
+    n = len(choice)
     values = Values(
         np.zeros(n), np.zeros(n), np.zeros(n), np.full(n, -1, np.int32), np.zeros(n, np.bool_)
     )
@@ -64,17 +72,18 @@ def update(
     while c < len(cuts) - 1 and values.visited[origin]:
         members = nodes[cuts[c] : cuts[c + 1]]
         if len(members) == 1:
-            c = _solve_single_states(graph, income, nodes, cuts, c, values)
+            c = _solve_single_states(graph, accrual, nodes, cuts, c, values)
         else:
-            factors = _solve_class(graph, income, members, local, hint, values, factors)
+            factors = _solve_class(graph, accrual, members, local, hint, values, factors)
             c += 1
     return values, factors
 
 
 @phase
-def _transitions(mdp: MDP, choice: Ints) -> tuple[Graph, Floats]:
-    """The chain of a policy, without self-loops, and its reward per unit time in each state."""
-    running, rate, _, reward, first_branch, probability, target, _ = mdp
+def _transitions(mdp: MDP, choice: Ints) -> tuple[Graph, _Accrual]:
+    """The chain of a policy, without self-loops, and what it earns in each state."""
+    _, _, _, reward, first_branch, probability, target, _, _ = mdp
+    running, rate, clock = as_run(mdp, choice)
     start = np.zeros(len(running) + 1, Index)
     other = np.empty(target.size, Index)
     flow = np.empty(target.size)
@@ -84,13 +93,14 @@ def _transitions(mdp: MDP, choice: Ints) -> tuple[Graph, Floats]:
         for e in range(rate.shape[1]):
             k = choice[s, e]
             if k != NOTHING and rate[s, e] > 0:
-                income[s] += rate[s, e] * reward[k]
+                income[s] += rate[s, e] * reward[row(reward, s), k]
                 for b in range(first_branch[k], first_branch[k + 1]):
                     if target[s, b] != s:
-                        other[edges], flow[edges] = target[s, b], rate[s, e] * probability[b]
+                        other[edges] = target[s, b]
+                        flow[edges] = rate[s, e] * probability[row(probability, s), b]
                         edges += 1
         start[s + 1] = edges
-    return Graph(start, other, flow), income
+    return Graph(start, other, flow), _Accrual(income, clock)
 
 
 @phase
@@ -114,10 +124,10 @@ def _number(nodes: Ints, cuts: Ints, reached: int, values: Values) -> Ints:
 
 @phase
 def _solve_single_states(
-    graph: Graph, income: Floats, nodes: Ints, cuts: Ints, c: int, values: Values
+    graph: Graph, accrual: _Accrual, nodes: Ints, cuts: Ints, c: int, values: Values
 ) -> int:
     """Fill in `values` for a run of classes of one state, from class c. Returns the next class."""
-    (start, other, rate), (gain, bias, weight, _, _) = graph, values
+    (start, other, rate), (income, clock), (gain, bias, weight, _, _) = graph, accrual, values
     while c < len(cuts) - 1 and cuts[c + 1] - cuts[c] == 1:
         s = nodes[cuts[c]]
         if start[s] == start[s + 1]:  # never left
@@ -129,7 +139,7 @@ def _solve_single_states(
                 rise += rate[edge] * (gain[other[edge]] - base)
                 ahead += rate[edge] * bias[other[edge]]
             gain[s] = base + rise / out
-            bias[s] = (income[s] - gain[s] + ahead) / out
+            bias[s] = (income[s] - gain[s] * clock[s] + ahead) / out
         c += 1
     return c
 
@@ -137,7 +147,7 @@ def _solve_single_states(
 @inlined
 def _solve_class(
     graph: Graph,
-    income: Floats,
+    accrual: _Accrual,
     members: Ints,
     local: Ints,
     hint: Floats,
@@ -160,12 +170,12 @@ def _solve_class(
         share = balance(factors.fronts, len(members))
         commonest = _commonest(share, anchor)
         if share[commonest] <= RARE:
-            _closed_gain(share, members, income, values)
+            _closed_gain(share, members, accrual, values)
             break
         anchor = commonest
         while factors.fronts:  # free them before making more
             factors.fronts.pop()
-    _bias(factors.fronts, members, anchor, income, exits, values)
+    _bias(factors.fronts, members, anchor, accrual, exits, values)
     return factors if exits.closed and len(members) <= REUSABLE else old
 
 
@@ -208,16 +218,20 @@ def _commonest(share: Floats, anchor: int) -> int:
 
 
 @phase
-def _closed_gain(share: Floats, members: Ints, income: Floats, values: Values) -> None:
-    """A class that is never left has one gain: its income, averaged over its stationary law."""
+def _closed_gain(share: Floats, members: Ints, accrual: _Accrual, values: Values) -> None:
+    """A class that is never left has one gain: its income, averaged over its stationary law.
+
+    If no time passes in it, the gain is not a number.
+    """
+    income, clock = accrual
     total = gain = 0.0
     for i in range(len(members)):
-        total += share[i]
+        total += share[i] * clock[members[i]]
     for i in range(len(members)):
         values.weight[members[i]] = share[i] / total
         gain += values.weight[members[i]] * income[members[i]]
     for i in range(len(members)):
-        values.gain[members[i]] = gain
+        values.gain[members[i]] = gain if total > 0 else np.nan
 
 
 @phase
@@ -232,13 +246,19 @@ def _transient_gain(fronts: list[Front], members: Ints, exits: _Exits, values: V
 
 @phase
 def _bias(
-    fronts: list[Front], members: Ints, anchor: int, income: Floats, exits: _Exits, values: Values
+    fronts: list[Front],
+    members: Ints,
+    anchor: int,
+    accrual: _Accrual,
+    exits: _Exits,
+    values: Values,
 ) -> None:
     """Solve g = r + Q v in a class. If it is closed, v is given a stationary mean of 0."""
     m, bias = len(members), exits.ahead  # the right-hand side, which turns into the solution
+    (income, clock), time = accrual, np.empty(m)
     for i in range(m):
-        bias[i] += income[members[i]] - values.gain[members[i]]
-    time = np.full(m, 1.0)
+        time[i] = clock[members[i]]
+        bias[i] += income[members[i]] - values.gain[members[i]] * time[i]
     forward(fronts, bias, time)
     if exits.closed:
         # The gain's last bit of rounding lands wholly on the anchor's equation: spread it.
@@ -249,17 +269,20 @@ def _bias(
     backward(fronts, bias)
     mean = 0.0
     for i in range(m):
-        mean += values.weight[members[i]] * bias[i]
+        mean += values.weight[members[i]] * clock[members[i]] * bias[i]
     for i in range(m):
         values.bias[members[i]] = bias[i] - mean
 
 
 def occupancy(mdp: MDP, choice: Ints, origin: int, values: Values) -> Floats:
-    """The long-run share of time in each state, starting from `origin`."""
+    """The long-run share of time in each state, starting from `origin`.
+
+    It is measured by the chain's time, so is above 0 where an instant is taken. Multiply it by the
+    rates of `as_run` for how often things happen, or by the clock for a probability.
+    """
     share = values.weight * values.visited
-    endings = np.unique(values.label[share > 0])
-    if len(endings) > 1:
-        for ending in endings:
+    if share.sum() > 1.5:  # there may be several classes to end in
+        for ending in np.unique(values.label[share > 0]):
             # The chance of ending in a class is the gain of being paid 1 while inside it.
             inside = values.label == ending
             paid = mdp._replace(running=inside.astype(float), reward=np.zeros_like(mdp.reward))

@@ -7,7 +7,7 @@ are numbered by their sum, so a smaller grid is the beginning of a larger one.
 import numpy as np
 
 from subst.engine.jit import inlined, kernel
-from subst.engine.mdp import Index, Ints, Mask
+from subst.engine.mdp import Floats, Index, Ints, Mask, row
 
 
 @kernel
@@ -47,11 +47,12 @@ def points(low: Ints, high: Ints, counted: Ints, cap: int) -> tuple[Ints, Ints]:
 
 @kernel
 def link(
-    x: Ints, counted: Ints, steps: Ints, first_branch: Ints, allowed: Mask
+    x: Ints, counted: Ints, steps: Ints, first_branch: Ints, probability: Floats, allowed: Mask
 ) -> tuple[Ints, int]:
     """The point that each step [branch, axis] leads to, and the number of the origin.
 
-    Clears `allowed[point, option]` wherever a branch of the option would leave the grid.
+    Clears `allowed[point, option]` wherever a branch of the option would leave the grid. A branch
+    that has no chance in a state leads nowhere from it.
     """
     n = x.shape[1]
     key, shift = _keys(x, counted, steps)
@@ -63,7 +64,9 @@ def link(
                 while t < n - 1 and key[t] < key[s] + shift[b]:
                     t += 1
                 target[s, b] = t
-                if key[t] != key[s] + shift[b]:
+                if probability[row(probability, s), b] == 0:
+                    target[s, b] = s
+                elif key[t] != key[s] + shift[b]:
                     allowed[s, option] = False
     origin = 0
     while key[origin] != 0:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from subst.engine.instants import stay_put
 from subst.engine.interrupts import interrupted
 from subst.engine.jit import inlined, kernel, phase, signed
-from subst.engine.mdp import MDP, NOTHING, Floats, Ints, first_allowed
+from subst.engine.mdp import MDP, NOTHING, Floats, Ints, first_allowed, row
 
 LARGE = 500_000  # with this many branches in all, ask after each sweep whether to stop
 MOST_SWEEPS = 32  # more than this seldom saves another round
@@ -13,29 +14,28 @@ MOST_SWEEPS = 32  # more than this seldom saves another round
 @kernel
 def truncate(mdp: MDP, n: int) -> tuple[MDP, int]:
     """The process on the first n states, and how many of them come before one loses an option."""
-    running, rate, first_option, reward, first_branch, probability, target, allowed = mdp
+    running, rate, first_option, reward, first_branch, probability, target, allowed, instants = mdp
     allowed, whole = allowed[:n].copy(), n
     for s in range(n):
-        for k in range(len(reward)):
+        for k in range(allowed.shape[1]):
             for b in range(first_branch[k], first_branch[k + 1]):
                 if allowed[s, k] and target[s, b] >= n:
                     allowed[s, k], whole = False, min(whole, s)
-    options = first_option, reward, first_branch, probability
-    return MDP(running[:n], rate[:n], *options, target[:n], allowed), whole
+    options = first_option, reward[:n], first_branch, probability[:n]
+    return MDP(running[:n], rate[:n], *options, target[:n], allowed, instants), whole
 
 
 @kernel
 def extend(mdp: MDP, known: Ints) -> Ints:
     """A policy that is `known` in the first states. Each later one copies a similar neighbour."""
     choice = first_allowed(mdp)
-    if len(known) == 0:
-        return choice
-    for s in range(len(choice)):
+    for s in range(len(choice) if len(known) else 0):
         like = s if s < len(known) else _most_alike(mdp, s)
         for e in range(choice.shape[1]):
             option = known[s, e] if s < len(known) else choice[like, e]
             if option != NOTHING and mdp.allowed[s, option]:
                 choice[s, e] = option
+    stay_put(mdp, choice, len(known))
     return choice
 
 
@@ -43,11 +43,11 @@ def extend(mdp: MDP, known: Ints) -> Ints:
 def _most_alike(mdp: MDP, s: int) -> int:
     """Of the earlier states that s can jump to, the one whose options are most like its own."""
     like, most = s, -1
-    for k in range(len(mdp.reward)):
+    for k in range(mdp.allowed.shape[1]):
         neighbour = signed(mdp.target[s, mdp.first_branch[k]])
         if mdp.allowed[s, k] and neighbour < s:
             shared = 0
-            for option in range(len(mdp.reward)):
+            for option in range(mdp.allowed.shape[1]):
                 shared += mdp.allowed[s, option] == mdp.allowed[neighbour, option]
             if shared > most:
                 like, most = neighbour, shared
@@ -68,24 +68,26 @@ def relax(mdp: MDP, gain: float, bias: Floats, choice: Ints, sweeps: int, tolera
     """Look ahead with Gauss-Seidel sweeps of the optimality equation, changing `choice` in place.
 
     A sweep costs a small part of an exact evaluation, and a few often get as far as several
-    rounds of improvement.
+    rounds of improvement. It knows nothing of instants.
     """
-    running, rate, first_option, reward, first_branch, probability, target, allowed = mdp
+    running, rate, first_option, reward, first_branch, probability, target, allowed, _ = mdp
     bias = bias.copy()
     quiet = 0  # sweeps since a choice last changed
     for _ in range(sweeps):
         quiet += 1
         for s in range(len(bias)):
             excess, out, slack = running[s] - gain, 0.0, tolerance * abs(bias[s])
+            paid, chances = row(reward, s), row(probability, s)
             for e in range(rate.shape[1]):
                 best, top, moves = NOTHING, -np.inf, False
                 for k in range(first_option[e], first_option[e + 1]):
                     if allowed[s, k]:
-                        value = reward[k]
+                        value, leaves = reward[paid, k], False
                         for b in range(first_branch[k], first_branch[k + 1]):
-                            value += probability[b] * bias[target[s, b]]
+                            value += probability[chances, b] * bias[target[s, b]]
+                            leaves |= target[s, b] != s
                         if value > top + slack:
-                            best, top, moves = signed(k), value, target[s, first_branch[k]] != s
+                            best, top, moves = signed(k), value, leaves
                 if best != choice[s, e]:
                     choice[s, e], quiet = best, 0
                 if best != NOTHING:

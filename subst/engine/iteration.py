@@ -12,9 +12,10 @@ import numpy as np
 from subst.engine.chain import Values, evaluate, update
 from subst.engine.elimination import no_factors
 from subst.engine.guesses import LARGE, affordable_sweeps, extend, relax, truncate
+from subst.engine.instants import improve_instants
 from subst.engine.interrupts import interrupted
 from subst.engine.jit import kernel, phase
-from subst.engine.mdp import MDP, Floats, Ints, first_allowed, improve
+from subst.engine.mdp import MDP, Floats, Ints, first_allowed, improve, rewards
 
 TIE = 1e-13  # options this close, relative to the bias, are equally good
 PATIENCE = 40  # rounds after which a change is more likely rounding noise than progress
@@ -60,16 +61,19 @@ def _iterate(mdp: MDP, origin: int, choice: Ints, hint: Floats, most: int) -> So
     everywhere = len(choice) > 0  # True, but not as a constant: see `jit`
     while True:
         values, factors = update(mdp, choice, origin, hint, everywhere, factors)
-        changes, greedy, residual = improve(mdp, values.gain, values.bias, choice, tolerance)
+        gain, bias = values.gain, values.bias
+        changes, greedy, residual, money = improve(mdp, gain, bias, choice, tolerance)
+        if mdp.instants:
+            changes += improve_instants(mdp, gain, bias, choice, greedy, residual, money, tolerance)
         rounds += 1
         if changes == 0 or rounds == most or not values.visited[origin]:
             break
         if (mdp.target.size > LARGE or rounds % 8 == 0) and interrupted():
             break
         hint = values.weight
-        if rounds <= GUESSES and values.gain[origin] == values.gain[-1]:
+        if rounds <= GUESSES and gain[origin] == gain[-1] and not mdp.instants:
             sweeps = affordable_sweeps(values.weight, changes)
-            relax(mdp, values.gain[origin], values.bias, choice, sweeps, 100 * tolerance)
+            relax(mdp, gain[origin], bias, choice, sweeps, 100 * tolerance)
         if rounds % PATIENCE == 0:
             tolerance *= 4
     lower, upper = _bounds(mdp, origin, values, residual)
@@ -107,18 +111,23 @@ def value_iteration(mdp: MDP, origin: int, warm: Solution | None = None) -> Solu
     """Relative value iteration on the uniformised chain, until the bounds meet.
 
     The policy that it ends on is then evaluated exactly. It cannot converge if the optimal
-    gain differs between states, and is slow if the rates are far apart.
+    gain differs between states, is slow if the rates are far apart, and takes no instants.
     """
+    if mdp.instants:
+        raise ConvergenceError(
+            "value iteration needs time to pass in every state, so cannot take an Instant or a"
+            " setup cost; use policy iteration"
+        )
     n = len(mdp.running)
     clock = 1.05 * mdp.rate.sum(axis=1).max() or 1.0  # spare ticks keep the chain aperiodic
-    most_running, money = np.abs(mdp.running).max(), np.append(np.abs(mdp.reward), 0.0)
+    most_running = np.abs(mdp.running).max()
     choice, gain, bias = first_allowed(mdp), np.zeros(n), np.zeros(n)
     if warm is not None:
         bias[: len(warm.values.bias)] = warm.values.bias
     for sweep in range(1, int(UPDATES / max(n, 2000))):
-        _, greedy, residual = improve(mdp, gain, bias, choice, TIE)
+        _, greedy, residual, _ = improve(mdp, gain, bias, choice, TIE)
         lower, upper = float(residual.min()), float(residual.max())
-        noise = TIE * (most_running + clock * money[greedy].max())  # NOTHING picks the last, 0
+        noise = TIE * (most_running + clock * np.abs(rewards(mdp, greedy)).max())
         if upper - lower <= SPAN * abs(upper) + noise:
             values = evaluate(mdp, greedy, origin, np.zeros(0), True)
             exact = float(values.gain[origin])

@@ -1,8 +1,8 @@
 """A continuous-time decision process described by events, and its Bellman operator.
 
 In state s, event e fires at rate q(s, e). It then takes one of its options k, which pays r(k)
-and jumps to t(s, b) with probability p(b), for the option's branches b. The gain g and the
-bias v of an optimal policy satisfy
+and jumps to t(s, b) with probability p(b), for the option's branches b. Both r and p may depend
+on s too. The gain g and the bias v of an optimal policy satisfy
 
     g = running(s) + sum_e q(s, e) max_k { r(k) + sum_b p(b) [v(t(s, b)) - v(s)] },
 
@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from subst.engine.jit import inlined, kernel, phase, signed
+from subst.engine.jit import inlined, kernel, phase, signed, unsigned
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer]
@@ -32,11 +32,18 @@ class MDP(NamedTuple):
     running: Floats  # [state] reward per unit time
     rate: Floats  # [state, event]
     first_option: Ints  # [event + 1] event e owns options first_option[e] to first_option[e + 1]
-    reward: Floats  # [option]
+    reward: Floats  # [row, option] with a row for each state, or one for all
     first_branch: Ints  # [option + 1] likewise for the branches of an option
-    probability: Floats  # [branch]
+    probability: Floats  # [row, branch]
     target: Ints  # [state, branch]
     allowed: Mask  # [state, option]
+    instants: int = 0  # the first so many events take no time, and have the rate 0
+
+
+@inlined
+def row(table: Floats, s: int) -> int:
+    """The row of a table that applies in state s."""
+    return unsigned(s if len(table) > 1 else 0)
 
 
 @kernel
@@ -54,6 +61,11 @@ def first_allowed(mdp: MDP) -> Ints:
     return choice
 
 
+def rewards(mdp: MDP, choice: Ints) -> Floats:
+    """What each event pays under a policy, as an array [state, event]."""
+    return np.where(choice == NOTHING, 0.0, np.take_along_axis(mdp.reward, choice, axis=1))
+
+
 class _Ties(NamedTuple):
     """How far apart two options of one state may be, and still count as equally good."""
 
@@ -65,25 +77,27 @@ class _Ties(NamedTuple):
 @kernel
 def improve(
     mdp: MDP, gain: Floats, bias: Floats, choice: Ints, tolerance: float
-) -> tuple[int, Ints, Floats]:
-    """One step of Howard's improvement, made in place on `choice`.
+) -> tuple[int, Ints, Floats, float]:
+    """One step of Howard's improvement for the events that take time, made in place on `choice`.
 
     The current option stays unless it is beaten by more than `tolerance`, relative to the numbers
     compared.
 
     Returns the number of changes; the greedy policy that breaks ties towards the first option,
-    and so does not depend on the path taken; and the right-hand side of the equation by state.
+    and so does not depend on the path taken; the right-hand side of the equation by state; and
+    the sum of money by which ties were judged.
     """
     greedy, residual, changes = np.empty_like(choice), np.empty_like(bias), 0
     money, gain_varies = _typical_reward(mdp.reward, bias), _varies(gain)
+    first = unsigned(mdp.instants)
     for s in range(len(bias)):
         ties = _Ties(
-            tolerance * (money * mdp.rate[s, 0] + abs(gain[s])),
+            tolerance * (money * mdp.rate[s, first] + abs(gain[s])),
             tolerance * (money + abs(bias[s])),
             tolerance,
         )
         total = mdp.running[s]
-        for e in range(mdp.rate.shape[1]):
+        for e in range(first, unsigned(mdp.rate.shape[1])):
             best, top, beaten = _best(mdp, gain, bias, gain_varies, s, e, choice[s, e], ties)
             greedy[s, e] = best
             total += mdp.rate[s, e] * top
@@ -91,7 +105,7 @@ def improve(
                 choice[s, e] = best
                 changes += 1
         residual[s] = total
-    return changes, greedy, residual
+    return changes, greedy, residual, money
 
 
 @inlined
@@ -107,7 +121,7 @@ def _best(
     for k in range(mdp.first_option[e], mdp.first_option[e + 1]):
         if not mdp.allowed[s, k]:
             continue
-        rise, value = _worth(mdp, gain, bias, gain_varies, s, k)
+        rise, value = worth(mdp, gain, bias, gain_varies, s, k)
         if signed(k) == held:
             held_rise, held_value = rise, value
         if best == NOTHING or rise > best_rise + ties.rise:
@@ -122,15 +136,16 @@ def _best(
 
 
 @inlined
-def _worth(
+def worth(
     mdp: MDP, gain: Floats, bias: Floats, gain_varies: bool, s: int, k: int
 ) -> tuple[float, float]:
     """The rise in gain from option k, and its value: the braces of the optimality equation."""
-    rise, value = 0.0, mdp.reward[k]
+    rise, value = 0.0, mdp.reward[row(mdp.reward, s), k]
     for b in range(mdp.first_branch[k], mdp.first_branch[k + 1]):
-        value += mdp.probability[b] * (bias[mdp.target[s, b]] - bias[s])
+        chance = mdp.probability[row(mdp.probability, s), b]
+        value += chance * (bias[mdp.target[s, b]] - bias[s])
         if gain_varies:
-            rise += mdp.probability[b] * (gain[mdp.target[s, b]] - gain[s])
+            rise += chance * (gain[mdp.target[s, b]] - gain[s])
     return rise, value
 
 
@@ -149,7 +164,7 @@ def _typical_reward(reward: Floats, bias: Floats) -> float:
     smallest, largest = 0.0, 0.0
     for s in range(len(bias)):  # a reward beyond every bias is an outlier even if it is alone
         smallest = max(smallest, abs(bias[s]))
-    for k in range(len(reward)):
-        if reward[k] != 0:
-            smallest, largest = min(smallest, abs(reward[k])), max(largest, abs(reward[k]))
+    for paid in reward.flat:
+        if paid != 0:
+            smallest, largest = min(smallest, abs(paid)), max(largest, abs(paid))
     return min(OUTLIER * smallest, largest)

@@ -41,11 +41,12 @@ def dissect(graph: Graph, last: int) -> Order:
     for i in range(n):
         nodes[i] = i
     nodes[last], nodes[n - 1] = n - 1, last
+    rest = _put_hub_last(graph, nodes[: n - 1])
     begins = np.zeros(n, np.bool_)  # [place] whether a block begins there
-    begins[n - 1] = True
+    begins[rest] = begins[n - 1] = True
     search = _Search(np.empty(n, Index), np.zeros(n + 1, Index), np.zeros(n, np.bool_))
     lows, highs = np.zeros(n + 1, np.int32), np.zeros(n + 1, np.int32)  # stack: pieces to cut
-    highs[0], pending = n - 1, 1
+    highs[0], pending = rest, 1
     while pending:
         pending -= 1
         low, high = lows[pending], highs[pending]
@@ -61,6 +62,19 @@ def dissect(graph: Graph, last: int) -> Order:
             lows[pending + 1], highs[pending + 1] = middle, end
             pending += 2
     return _in_blocks(nodes, begins)
+
+
+@phase
+def _put_hub_last(graph: Graph, piece: Ints) -> int:
+    """Move aside a node that much of the graph touches, and return the number left to cut.
+
+    Discounting makes such a node. Every cut would be wide while it was there.
+    """
+    for i in range(len(piece)):
+        if graph.start[piece[i] + 1] - graph.start[piece[i]] > max(LEAF, len(piece) // 4):
+            piece[i], piece[-1] = piece[-1], piece[i]
+            return len(piece) - 1
+    return len(piece)
 
 
 @phase

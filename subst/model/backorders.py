@@ -1,11 +1,25 @@
-"""Customers who will wait, at a cost, to be served from either grade."""
+"""Customers who will wait, at a cost, to be served from any grade.
 
+Stock becomes net stock. The plant is asked about the stock on hand, and three kinds of option are
+added: to wait, to pass new units to another class's list, and to serve a list from the shelves.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
 
 from subst.engine.mdp import Floats, Ints
 from subst.model import validation as valid
-from subst.model.events import Axis, Event, Option
-from subst.model.two_grades import STAY, TAKE_1, TAKE_2, Model, allows_upward
+from subst.model.batches import BatchModel
+from subst.model.events import Axis, ByState, Event, Instant, Option, Step, available, outcomes
+from subst.model.line import production, works
+from subst.model.two_grades import PLANE, Model
+from subst.model.validation import ParameterError
+
+LIST = "waiting list"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,44 +57,126 @@ class BackorderModel(Model):
     w2: float
     backlog_limit: int
 
-    _checks = Model._checks | {"w1": valid.amount, "w2": valid.amount, "backlog_limit": valid.count}
+    _checks = {"w1": valid.amount, "w2": valid.amount, "backlog_limit": valid.count}
 
     @property
     def axes(self) -> tuple[Axis, ...]:
         return Axis("x1", low=-self.backlog_limit), Axis("x2", low=-self.backlog_limit)
 
     def running_costs(self, *x: Ints) -> dict[str, Floats]:
-        waiting = self.w1 * (-x[0]).clip(0) + self.w2 * (-x[1]).clip(0)
+        waiting = waiting_cost((self.w1, self.w2), x)
         return super().running_costs(x[0].clip(0), x[1].clip(0)) | {"waiting": waiting}
 
     def events(self, *x: Ints) -> list[Event]:
         """The events of (4.5), with options to wait and to pass a new unit to the other class."""
-        (x1, x2), p, s1, s2 = x, self.p, self.s1, self.s2
-        c1, c2, down, up = self._penalties()
-        upward = allows_upward(self)
-        may_down = (x2 > 0) & (self.interior | (x1 <= 0))
-        may_up, may_pass = upward & (x1 > 0) & (x2 <= 0), upward & (x2 < 0)
-        production = [
-            Option("idle", STAY),
-            Option("produce", {(1, 0): p, (0, 1): 1 - p}),
-            # Money is averaged over the yield. Class 2 paid s2 on joining, and gets s2 - s1 back.
-            Option("pass down", {(1, 0): 1}, 0, {"substitution": (1 - p) * down}, x1 < 0),
-            Option("pass up", {(0, 1): 1}, p * (s1 - s2), {"substitution": p * up}, may_pass),
+        events = super().events(x[0].clip(0), x[1].clip(0))
+        shelves, *timed = with_backorders(PLANE, events, np.array(x))
+        # Single units can be handed over as they come, which chapter 12 finds to be enough.
+        return [shelves, *timed] if isinstance(self, BatchModel) else timed
+
+
+class Customers(NamedTuple):
+    """One class: its event, its own axis and sale, and the sales that draw on each other axis."""
+
+    demand: str
+    axis: int
+    own: Option
+    substitutes: list[tuple[int, Option]]
+
+
+def classes_of(events: list[Event]) -> list[Customers]:
+    """The classes that can wait. Each is an event "demand ..." whose option "own" takes a unit."""
+    classes = []
+    for event in (event for event in events if str(event.name).startswith("demand")):
+        sales = [(axis, o) for o in event.options if (axis := _takes_from(o)) is not None]
+        own = [sale for sale in sales if sale[1].name == "own"]
+        if not own or "wait" in (option.name for option in event.options):
+            cause = "an option 'own' that takes one unit, and none called 'wait'"
+            raise ParameterError(f"backlog_limit needs {event.name!r} to have {cause}", "plant")
+        others = [sale for sale in sales if sale[0] != own[0][0]]
+        classes.append(Customers(event.name, *own[0], others))
+    if not classes or len({customers.axis for customers in classes}) < len(classes):
+        cause = "events called 'demand ...', each with a stock of its own"
+        raise ParameterError(f"backlog_limit needs {cause}", "plant")
+    return classes
+
+
+def _takes_from(option: Option) -> int | None:
+    """The axis that the option lowers by one, if that is all that it does."""
+    step, *more = outcomes(option)
+    return step.index(-1) if not more and -1 in step and sum(map(abs, step)) == 1 else None
+
+
+def waiting_cost(costs: Sequence[float], net: Sequence[Ints]) -> Floats:
+    """What the lists cost per unit time, the second term of (12.1)."""
+    return np.sum([cost * (-x).clip(0) for cost, x in zip(costs, net, strict=False)], axis=0)
+
+
+def with_backorders(axes: Sequence[Axis], events: list[Event], x: Ints) -> list[Event]:
+    """The events at net stock x, given the plant's own axes and its events at the stock on hand.
+
+    The first is an instant, which serves those who wait from the stock of other grades.
+    """
+    classes, line = classes_of(events), production(events, "backlog_limit")
+    on_hand = np.maximum(x, [[axis.low] for axis in axes])
+    options = {}
+    for event in events:
+        # The axes now reach below 0, so they no longer see to it that there is stock to take.
+        open_ = available(axes, [event], on_hand).T
+        options[event.name] = [
+            o._replace(where=w) for o, w in zip(event.options, open_, strict=True)
         ]
-        class1 = [
-            Option("own", TAKE_1, s1, where=x1 > 0),
-            Option("wait", TAKE_1, s1, where=x1 <= 0),
-            Option("lose", STAY, 0, {"lost sales": c1}, x1 <= 0),
-            Option("downward", TAKE_2, s1, {"substitution": down}, may_down),
-        ]
-        class2 = [
-            Option("own", TAKE_2, s2, where=x2 > 0),
-            Option("wait", TAKE_2, s2, where=x2 <= 0),
-            Option("lose", STAY, 0, {"lost sales": c2}, x2 <= 0),
-            Option("upward", TAKE_1, s1, {"substitution": up}, may_up),
-        ]
-        return [
-            Event("production", self.mu, production),
-            Event("demand 1", self.lambda1, class1),
-            Event("demand 2", self.lambda2, class2),
-        ]
+    shelves = [Option("keep", {(0,) * len(x): 1.0})]
+    working = list(filter(works, line.options))
+    for i, customers in enumerate(classes):
+        demand, axis, own, substitutes = customers
+        after_own = [option.name for option in options[demand]].index("own") + 1
+        options[demand].insert(after_own, own._replace(name="wait", where=x[axis] <= 0))
+        for source, sale in substitutes:
+            where = sale.where & (x[axis] < 0) & (on_hand[source] > 0)
+            step = _moved((0,) * len(x), [source], axis)
+            name = f"serve {i + 1} from {source + 1}"
+            shelves.append(_handing(Option(name, {step: 1.0}, where=where), 1.0, sale, own))
+        name = ("pass down", "pass up")[i] if len(classes) == 2 else f"pass to {i + 1}"
+        for work in working if substitutes else []:
+            title = name if len(working) == 1 else f"{work.name}, {name}"
+            options[line.name].append(_passing(work._replace(name=title), customers, x))
+    return [Instant(LIST, shelves), *(e._replace(options=options[e.name]) for e in events)]
+
+
+def _passing(work: Option, customers: Customers, x: Ints) -> Option:
+    """Production that gives this class's list every new unit that it can use, its own first."""
+    _, axis, own, substitutes = customers
+    sales = {source: sale for source, sale in substitutes if sale.where is not False}
+    waiting = np.maximum(-x[axis], 1)  # the option is closed where nobody waits
+    steps: dict[Step, ByState] = defaultdict(float)
+    handed: dict[int, ByState] = dict.fromkeys(sales, 0.0)  # the mean number, by source
+    for step in outcomes(work):
+        spare = [source for source in sales for _ in range(step[source])]
+        fewest = min(max(1 - step[axis], 0), len(spare))
+        wanted = np.clip(waiting - step[axis], 0, len(spare))
+        for count in range(fewest, len(spare) + 1):
+            chance = work.steps[step] * (1.0 if fewest == len(spare) else wanted == count)
+            steps[_moved(step, spare[:count], axis)] += chance
+            for source in set(spare[:count]):
+                handed[source] = handed[source] + chance * spare[:count].count(source)
+    where = work.where & (x[axis] < 0) & bool(sales)
+    option = work._replace(steps=dict(steps))
+    for source, sale in sales.items():
+        option, where = _handing(option, handed[source], sale, own), where & sale.where
+    return option._replace(where=where)
+
+
+def _moved(step: Step, sources: list[int], axis: int) -> Step:
+    """The step, and then one unit from each of the `sources` to the list on `axis`."""
+    return tuple(n + len(sources) * (i == axis) - sources.count(i) for i, n in enumerate(step))
+
+
+def _handing(option: Option, units: ByState, sale: Option, own: Option) -> Option:
+    """The option, with the money for so many substitutes. Each customer paid for `own` to join."""
+    costs = dict(option.costs)
+    for kind in {**sale.costs, **own.costs}:
+        more = sale.costs.get(kind, 0.0) - own.costs.get(kind, 0.0)
+        costs[kind] = costs.get(kind, 0.0) + units * more
+    revenue = option.revenue + units * (sale.revenue - own.revenue)
+    return option._replace(revenue=revenue, costs=costs)

@@ -1,17 +1,21 @@
-"""Production in batches, with binomial yield."""
+"""Production in batches, with random yield."""
 
+from collections import Counter
 from dataclasses import dataclass
-from math import comb
+from itertools import combinations_with_replacement
+from math import comb, factorial, prod
 
-from subst.engine.mdp import Ints
 from subst.model import validation as valid
-from subst.model.events import Event, Option, Step
-from subst.model.two_grades import STAY, Model
+from subst.model.events import ByState, Event, Option, Step, outcomes, scaled
+from subst.model.line import instead_of, production
+from subst.model.two_grades import Model, Where
 
 LARGEST_BATCH = 50  # a batch links states far apart, so the solver's work grows steeply with it
+MOST_OUTCOMES = 2000
 
 
-def _batch_size(name: str, value: object) -> int:
+def check_batch_size(name: str, value: object) -> int:
+    """A whole number from 1 to the largest."""
     size = valid.count(name, value, 1)
     if size > LARGEST_BATCH:
         cause = (
@@ -44,14 +48,33 @@ class BatchModel(Model):
 
     batch_size: int
 
-    _checks = Model._checks | {"batch_size": _batch_size}
+    _checks = {"batch_size": check_batch_size}
 
-    def events(self, *x: Ints) -> list[Event]:
-        """The demands of (4.5), and a production event that adds k and n - k units."""
-        n, p = self.batch_size, self.p
-        _, *demands = super().events(*x)
-        batch: dict[Step, float] = {
-            (k, n - k): comb(n, k) * p**k * (1 - p) ** (n - k) for k in range(n + 1)
-        }
-        production = [Option("idle", STAY), Option("produce", batch)]
-        return [Event("production", self.mu / n, production), *demands]
+    def _events(self, lose1: Where, lose2: Where, downward: Where, upward: Where) -> list[Event]:
+        return in_batches(super()._events(lose1, lose2, downward, upward), self.batch_size)
+
+
+def in_batches(events: list[Event], size: int) -> list[Event]:
+    """The events of a line that finishes `size` independent units at once, `size` times as seldom.
+
+    The yield is multinomial, which for two grades is (13.1).
+    """
+    line = production(events, "batch_size")
+    options = [scaled(o, size)._replace(steps=_sum_of(size, o)) for o in line.options]
+    return instead_of(line, [line._replace(rate=line.rate / size, options=options)], events)
+
+
+def _sum_of(size: int, option: Option) -> dict[Step, ByState]:
+    """The distribution of the sum of `size` independent draws of the option's step."""
+    steps = outcomes(option)[::-1]
+    total: dict[Step, ByState] = {}
+    if comb(size + len(steps) - 1, size) > MOST_OUTCOMES:
+        cause = f"a batch could turn out in over {MOST_OUTCOMES:,} ways, which is beyond the limit"
+        raise valid.refuse("batch_size", size, cause)
+    for draw in combinations_with_replacement(steps, size):
+        counts = Counter(draw)
+        ways = factorial(size) // prod(map(factorial, counts.values()))
+        chance = float(ways) * prod(option.steps[step] ** n for step, n in counts.items())
+        step = tuple(map(sum, zip(*draw, strict=True)))
+        total[step] = total.get(step, 0.0) + chance
+    return total

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from subst.engine.mdp import Floats, Ints
-from subst.model.events import Axis, Event, Plant, Step
+from subst.model.events import Axis, ByState, Event, Plant, Step
 from subst.model.two_grades import Model
 
 
@@ -29,7 +29,7 @@ class Boundary(Plant):
             options = []
             for option in event.options:
                 if all(step[other] >= 0 for step in option.steps):
-                    steps: dict[Step, float] = {
+                    steps: dict[Step, ByState] = {
                         (step[own],): chance for step, chance in option.steps.items()
                     }
                     options.append(option._replace(steps=steps))

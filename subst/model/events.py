@@ -1,5 +1,6 @@
-"""The vocabulary in which every plant is written: axes, events and options."""
+"""The vocabulary in which every plant is written: axes, events, options and instants."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from itertools import compress
@@ -9,10 +10,13 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from subst.engine.mdp import Floats, Ints, Mask
+from subst.model import validation as valid
 
 Step = tuple[int, ...]
+ByState = Floats | float  # one number, or an array with one for each state
 
 UNBOUNDED = 2**62
+VARIANTS = "subst.model.variant"
 
 
 class _Range(NamedTuple):
@@ -75,11 +79,17 @@ def total_stock(axes: Sequence[Axis], x: Ints) -> Ints:
     return x[[axis.stock for axis in axes]].sum(axis=0)
 
 
+def stock_in(axes: Sequence[Axis], state: Sequence[int]) -> int:
+    """The total stock in one state."""
+    return sum(compress(state, [axis.stock for axis in axes]))
+
+
 class Option(NamedTuple):
     """One way to respond to an event.
 
     An option is available where `where` holds and every step stays within the axes, so a sale
-    needs no check that there is stock.
+    needs no check that there is stock. Each probability and each sum of money may be one number, or
+    an array with one for each state. A step is ignored in states where it has no chance.
 
     Parameters
     ----------
@@ -96,25 +106,46 @@ class Option(NamedTuple):
     """
 
     name: str
-    steps: Mapping[Step, float]
-    revenue: float = 0.0
-    costs: Mapping[str, float] = MappingProxyType({})
+    steps: Mapping[Step, ByState]
+    revenue: ByState = 0.0
+    costs: Mapping[str, ByState] = MappingProxyType({})
     where: Mask | bool = True
 
     @property
-    def reward(self) -> float:
+    def reward(self) -> ByState:
         """Revenue less costs."""
         return self.revenue - sum(self.costs.values())
 
 
 def outcomes(option: Option) -> list[Step]:
-    """The steps that can happen."""
-    return [step for step, chance in option.steps.items() if chance]
+    """The steps that can happen, in some state."""
+    return [step for step, chance in option.steps.items() if varies(chance) or chance]
 
 
-def mean_step(option: Option) -> Floats:
-    """The expected change in each axis."""
-    return np.dot(list(option.steps.values()), list(option.steps))
+def varies(number: ByState) -> bool:
+    """Whether a number is given state by state."""
+    return isinstance(number, np.ndarray)
+
+
+def mean_step(option: Option, states: int) -> Floats:
+    """The expected change, as an array [state, axis]."""
+    chances = [np.broadcast_to(chance, states) for chance in option.steps.values()]
+    return np.transpose(chances) @ np.array(list(option.steps))
+
+
+def chance_of_moving(option: Option) -> ByState:
+    """The probability that the option changes the state."""
+    return sum(chance for step, chance in option.steps.items() if any(step))
+
+
+def scaled(option: Option, factor: ByState) -> Option:
+    """The option with its revenue and costs multiplied by `factor`."""
+
+    def times(money: ByState) -> ByState:
+        return money * factor if np.any(money) or varies(money) else 0.0
+
+    costs = {kind: times(cost) for kind, cost in option.costs.items()}
+    return option._replace(revenue=times(option.revenue), costs=costs)
 
 
 class Event(NamedTuple):
@@ -125,8 +156,66 @@ class Event(NamedTuple):
     """
 
     name: str
-    rate: Floats | float
+    rate: ByState
     options: list[Option]
+
+    def widen(self, axes: int = 1) -> Self:
+        """The same event for a plant with so many more axes, which come last and stay as they are.
+
+        >>> import subst
+        >>> sale = subst.Event("demand", 0.4, [subst.Option("sell", {(-1,): 1}, revenue=50)])
+        >>> sale.widen().options[0].steps
+        {(-1, 0): 1}
+        """
+        rest = (0,) * valid.count("axes", axes)
+        options = [
+            option._replace(steps={(*step, *rest): p for step, p in option.steps.items()})
+            for option in self.options
+        ]
+        return self._replace(options=options)
+
+
+class Instant(Event):
+    """A decision that takes no time, such as scrapping a unit. List it among a plant's events.
+
+    It is open at the start, and after every event once that event's outcome is seen. An option
+    that moves the state is taken at once, and the decision is then open again, so one step can be
+    taken many times over. An option that stays lets time pass, and must be free. List it first:
+    a rule with no view takes the first option. Of several instants, the first listed acts first.
+
+    Parameters
+    ----------
+    name
+        What tables and `decide` call it.
+    options
+        As for an `Event`.
+
+    Examples
+    --------
+    >>> import subst
+    >>> class Salvage(subst.Model):
+    ...     def events(self, x1, x2):
+    ...         keep = subst.Option("keep", {(0, 0): 1})
+    ...         scrap = subst.Option("scrap", {(-1, 0): 1}, revenue=100)
+    ...         return [*super().events(x1, x2), subst.Instant("surplus", [keep, scrap])]
+    >>> model = Salvage(h=5, mu=0.5, p=0.6, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+    >>> subst.decide(model, subst.optimal(model).policy, 12, 3)["surplus"]
+    'scrap'
+    """
+
+    def __new__(cls, name: str, options: list[Option]) -> Self:
+        return super().__new__(cls, name, math.inf, options)
+
+    def __getnewargs__(self) -> tuple[str, list[Option]]:  # type: ignore[override]
+        return self.name, self.options
+
+
+def instants(events: Sequence[Event]) -> int:
+    """How many of the events take no time. Once a plant has been read, they come first."""
+    count = 0
+    while count < len(events) and isinstance(events[count], Instant):
+        count += 1
+    return count
 
 
 def option_names(events: list[Event]) -> list[tuple[str, str]]:
@@ -137,12 +226,20 @@ def option_names(events: list[Event]) -> list[tuple[str, str]]:
 def available(axes: Sequence[Axis], events: list[Event], x: Ints) -> Mask:
     """The options [state, option] that their masks and the axes allow, with no cap."""
     low, high = (end[:, None] for end in ends(axes))
+
+    def fits(steps: list[Step]) -> Mask:
+        least, most = np.min(steps, axis=0)[:, None], np.max(steps, axis=0)[:, None]
+        return ((x >= low - least) & (x <= high - most)).all(axis=0)
+
     columns = []
     for option in (option for event in events for option in event.options):
-        steps = np.array(outcomes(option)).T
-        least, most = steps.min(axis=1, keepdims=True), steps.max(axis=1, keepdims=True)
-        columns.append(((x >= low - least) & (x <= high - most)).all(axis=0) & option.where)
-    return np.array(columns).T
+        sure = [step for step in outcomes(option) if not varies(option.steps[step])]
+        column = fits([(0,) * len(x), *sure]) & option.where
+        for step, chance in option.steps.items():
+            if varies(chance):
+                column &= fits([step]) | (chance == 0)
+        columns.append(column)
+    return np.array(columns, bool).reshape(len(columns), x.shape[1]).T
 
 
 def longest_steps(axes: Sequence[Axis], events: list[Event]) -> tuple[int, int]:
@@ -188,10 +285,16 @@ class Plant(ABC):
 
 def built_in(plant: Plant) -> bool:
     """Whether this is one of the package's own plants, whose form the tests vouch for."""
-    return type(plant).__module__.startswith("subst.")
+    return type(innermost(plant)).__module__.startswith("subst.")
+
+
+def innermost(plant: Plant) -> Plant:
+    """The plant itself, or the one that a `Variant` of it wraps."""
+    return innermost(plant.plant) if type(plant).__module__ == VARIANTS else plant  # type: ignore
 
 
 def own_guess(plant: Plant) -> float:
     """The plant's `likely_cap` if its author wrote one. An inherited guess may not fit it."""
+    plant = innermost(plant)
     inherited = getattr(plant.likely_cap, "__module__", None) or ""
     return 0 if inherited.startswith("subst.") else plant.likely_cap()

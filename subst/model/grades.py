@@ -89,7 +89,7 @@ class GradesModel(Plant):
         return tuple(Axis(f"x{i + 1}") for i in range(len(self.yields)))
 
     def running_costs(self, *x: Ints) -> dict[str, Floats]:
-        return {"holding": (np.transpose(x) * self.holding).sum(axis=1)}
+        return {"holding": (np.transpose(x[: len(self.holding)]) * self.holding).sum(axis=1)}
 
     def events(self, *x: Ints) -> list[Event]:
         """Production, and one demand for each grade."""

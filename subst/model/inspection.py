@@ -5,7 +5,7 @@ Every tool reads a plant through `read`, so all of them see the same events.
 
 import traceback
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -13,7 +13,19 @@ import numpy as np
 
 from subst.engine.mdp import Floats, Ints, Mask
 from subst.model import validation as valid
-from subst.model.events import Axis, Event, Option, Plant, Step, built_in
+from subst.model.events import (
+    Axis,
+    ByState,
+    Event,
+    Instant,
+    Option,
+    Plant,
+    Step,
+    available,
+    built_in,
+    chance_of_moving,
+    varies,
+)
 from subst.model.validation import ParameterError
 
 LONGEST = 10**9  # step, or bound on an axis
@@ -37,10 +49,10 @@ class Reading(NamedTuple):
 
     @property
     def rates(self) -> Floats:
-        """The rates, as an array [state, event]."""
+        """The rates, as an array [state, event]. That of an instant is 0."""
         rates = np.empty((self.x.shape[1], len(self.events)))
         for e, event in enumerate(self.events):
-            rates[:, e] = event.rate
+            rates[:, e] = 0.0 if type(event) is Instant else event.rate
         return rates
 
     @property
@@ -55,14 +67,15 @@ class Reading(NamedTuple):
 
 
 def read(plant: Plant, x: Ints) -> Reading:
-    """The plant's events and running costs, checked and in standard types."""
+    """The plant's events and running costs, checked and in standard types, with instants first."""
     if built_in(plant):
         coordinates = [x[i] for i in range(len(x))]
         return Reading(x, plant.events(*coordinates), plant.running_costs(*coordinates))
     events = _list("events", _call(plant.events, x), Event)
     _unique("events", (event.name for event in events))
-    events = [_event(event, x) for event in events]
-    if not any(event.options for event in events):
+    events = [_event(event, plant.axes, x) for event in events]
+    events.sort(key=lambda event: not isinstance(event, Instant))
+    if not any(event.options for event in events if not isinstance(event, Instant)):
         raise valid.refuse("events", events, "must hold an Event with at least one Option")
     costs = _call(plant.running_costs, x)
     if not isinstance(costs, Mapping):
@@ -70,6 +83,14 @@ def read(plant: Plant, x: Ints) -> Reading:
         raise valid.refuse("running_costs", type(costs).__name__, cause)
     costs = {kind: _by_state(f"the running cost {kind!r}", cost, x) for kind, cost in costs.items()}
     return Reading(x, events, costs)
+
+
+def check_is_plant(name: str, plant: Any) -> None:
+    """Refuse anything that is not a plant."""
+    if isinstance(plant, type) and issubclass(plant, Plant):
+        raise valid.refuse(name, plant, f"is a class; make one, as in {plant.__name__}(...)")
+    if not isinstance(plant, Plant):
+        raise valid.refuse(name, plant, "must be a Model or another Plant")
 
 
 def check_axes(axes: Any) -> None:
@@ -118,7 +139,11 @@ def _facts(reading: Reading) -> dict[str, Any]:
         facts[f"the rate of {event.name!r}"] = np.full(shape, event.rate)
         for option in event.options:
             name = _title(event, option)
-            facts[name] = dict(option.steps), option.revenue, dict(option.costs)
+            facts[name] = set(option.steps), set(option.costs)
+            numbers = {"the revenue": option.revenue}
+            numbers |= {f"the cost {kind!r}": cost for kind, cost in option.costs.items()}
+            numbers |= {f"the chance of {step}": p for step, p in option.steps.items()}
+            facts |= {f"{what} of {name}": np.full(shape, n) for what, n in numbers.items()}
             facts[f"the mask (where=) of {name}"] = np.full(shape, option.where)
     return facts | {f"the running cost {kind!r}": cost for kind, cost in reading.costs.items()}
 
@@ -178,31 +203,49 @@ def _title(event: Event, option: Option) -> str:
     return f"option {option.name!r} of event {event.name!r}"
 
 
-def _event(event: Event, x: Ints) -> Event:
+def _event(event: Event, axes: Sequence[Axis], x: Ints) -> Event:
     options = _list(f"the options of event {event.name!r}", event.options, Option)
     _unique(f"options of event {event.name!r}", (option.name for option in options))
+    options = [_option(_title(event, option), option, axes, x) for option in options]
+    if isinstance(event, Instant):
+        for option, open_ in zip(
+            options, available(axes, [Instant("", options)], x).T, strict=True
+        ):
+            reward = np.broadcast_to(option.reward, x.shape[1])
+            sound = (reward == 0) | (chance_of_moving(option) != 0) | ~open_
+            cause = "must be 0 where it stays, or it would be paid without end"
+            _require(f"the money of {_title(event, option)}", reward, sound, x, cause)
+        return Instant(event.name, options)
     name = f"the rate of {event.name!r}"
+    if isinstance(event.rate, float) and event.rate == np.inf:
+        cause = "must be finite; a decision that takes no time is an Instant(name, options)"
+        raise valid.refuse(name, event.rate, cause)
     rate = _by_state(name, event.rate, x)
     _require(name, rate, rate >= 0, x, "must not be negative; np.maximum(rate, 0) stops it at 0")
-    return event._replace(
-        rate=rate if np.ndim(event.rate) else float(rate[0]),
-        options=[_option(_title(event, option), option, x) for option in options],
-    )
+    return event._replace(rate=rate if np.ndim(event.rate) else float(rate[0]), options=options)
 
 
-def _option(name: str, option: Option, x: Ints) -> Option:
+def _option(name: str, option: Option, axes: Sequence[Axis], x: Ints) -> Option:
     if not isinstance(option.costs, Mapping):
         cause = "must be a dict of costs by kind, as in costs={'lost sales': 10}"
         raise valid.refuse(f"the costs of {name}", option.costs, cause)
-    return option._replace(
-        steps=_steps(f"the steps of {name}", option.steps, len(x)),
-        revenue=_number(f"the revenue of {name}", option.revenue),
-        costs={k: _number(f"the cost {k!r} of {name}", cost) for k, cost in option.costs.items()},
-        where=as_mask(f"the mask (where=) of {name}", option.where, x),
+    where = as_mask(f"the mask (where=) of {name}", option.where, x)
+    option = option._replace(
+        steps=_steps(f"the steps of {name}", option.steps, where, x), where=where
     )
 
+    def money(what: str, value: Any) -> ByState:
+        if not np.ndim(value):
+            return _number(f"{what} of {name}", value)
+        open_ = available(axes, [Event("", 0, [option])], x)[:, 0]
+        return _by_state(f"{what} of {name}", value, x, open_)
 
-def _steps(name: str, steps: Any, axes: int) -> dict[Step, float]:
+    costs = {kind: money(f"the cost {kind!r}", cost) for kind, cost in option.costs.items()}
+    return option._replace(revenue=money("the revenue", option.revenue), costs=costs)
+
+
+def _steps(name: str, steps: Any, where: Mask | bool, x: Ints) -> dict[Step, ByState]:
+    axes = len(x)
     example = f"as in {{{(1,) + (0,) * (axes - 1)}: 1}}"
     if not isinstance(steps, Mapping):
         raise valid.refuse(name, steps, f"must be a dict of steps and probabilities, {example}")
@@ -211,27 +254,29 @@ def _steps(name: str, steps: Any, axes: int) -> dict[Step, float]:
             cause = f"each step must have {axes} numbers in a tuple, {example}"
             if axes == 1:
                 cause = f"each step must be a tuple of one number, with its comma, {example}"
+            elif isinstance(step, tuple) and len(step) < axes:
+                cause += "; event.widen() fits an event to a plant with one more axis"
             raise valid.refuse(name, steps, cause)
         for move in step:
             if not _number(f"one of {name}", move).is_integer() or abs(move) > LONGEST:
                 raise valid.refuse(name, steps, f"must be whole numbers, at most {LONGEST:,} long")
-    chances = [_number(f"a probability in {name}", chance) for chance in steps.values()]
-    if abs(sum(chances) - 1) > 1e-9 or min(chances) < 0:
-        cause = (
-            "the probabilities must sum to 1, with none negative (a step listed twice counts once)"
-        )
+    one = f"a probability in {name}"
+    chances = [
+        _by_state(one, p, x, where) if np.ndim(p) else _number(one, p) for p in steps.values()
+    ]
+    cause = "the probabilities must sum to 1, with none negative (a step listed twice counts once)"
+    if any(map(varies, chances)):
+        table = np.array(np.broadcast_arrays(*chances))
+        total, least, closed = table.sum(axis=0), table.min(axis=0), np.logical_not(where)
+        _require(one, least, (least >= 0) | closed, x, cause)
+        _require(f"the sum over {name}", total, (abs(total - 1) <= 1e-9) | closed, x, cause)
+    elif abs(sum(chances) - 1) > 1e-9 or np.min(chances) < 0:
         raise valid.refuse(name, steps, cause)
     return {tuple(map(int, step)): chance for step, chance in zip(steps, chances, strict=True)}
 
 
 def _number(name: str, value: Any) -> float:
     if type(value) not in (int, float):
-        if isinstance(value, list | tuple) or np.ndim(value):
-            raise ParameterError(
-                f"{name} must be one number, the same in every state; to vary it, write an option"
-                " for each value, and say where= it applies",
-                name,
-            )
         with suppress(TypeError, ValueError):
             value = value if isinstance(value, str) else float(value)
     if isinstance(value, float) and np.isinf(value):
@@ -239,7 +284,8 @@ def _number(name: str, value: Any) -> float:
     return valid.finite(name, value)
 
 
-def _by_state(name: str, values: Any, x: Ints) -> Floats:
+def _by_state(name: str, values: Any, x: Ints, needed: Mask | bool = True) -> Floats:
+    """A number for each state. Where it is not `needed`, one that is not finite becomes 0."""
     spread = np.empty(x.shape[1])
     try:
         if values is None or np.asarray(values).dtype.kind not in "biufO":
@@ -254,6 +300,7 @@ def _by_state(name: str, values: Any, x: Ints) -> Floats:
             f" asked about, not {found}; compute it from the axes",
             name,
         ) from None
+    spread[~(np.isfinite(spread) | needed)] = 0.0
     _require(name, spread, np.isfinite(spread), x, "must be finite")
     return spread
 

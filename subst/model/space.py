@@ -1,5 +1,6 @@
 """A plant on a capped state space, as the engine's arrays."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import compress
@@ -9,12 +10,24 @@ import numpy as np
 
 from subst.engine.grid import link, points
 from subst.engine.mdp import MDP, Floats, Index, Ints, Mask
-from subst.model.events import UNBOUNDED, Axis, Event, Plant, Step, ends
+from subst.model.events import (
+    UNBOUNDED,
+    Axis,
+    ByState,
+    Event,
+    Option,
+    Plant,
+    Step,
+    available,
+    ends,
+    instants,
+)
 from subst.model.inspection import Reading, read
 
 # The most states, by number of long axes. Elimination fills in faster in more dimensions.
 STATE_LIMITS = {1: 750_000, 2: 750_000, 3: 60_000, 4: 25_000, 5: 9_000, 6: 6_000}
 SHORT_AXIS = 3  # an axis with this few steps, such as an on/off flag, adds little fill
+MOST_BRANCHES = 100_000_000  # over all states; each takes up to 12 bytes, and 12 more in a solve
 MOST_AXES = 8  # keeps the grid's keys within 64 bits
 LESS_STOCK = (
     "check that the holding cost uses the same unit of time as the rates, fix the size of the"
@@ -27,6 +40,16 @@ class TooLargeError(ValueError):
     """The model needs more states than the solver's limit."""
 
 
+class Outset(NamedTuple):
+    """Where the plant starts, and how fast later money loses its worth."""
+
+    state: tuple[int, ...] = ()  # by default, 0 on every axis
+    discount: float = 0.0
+
+
+EMPTY = Outset()
+
+
 class Space(NamedTuple):
     """The states whose total stock is at most `cap`, and the process on them."""
 
@@ -35,11 +58,12 @@ class Space(NamedTuple):
     events: list[Event]
     costs: Mapping[str, Floats]  # the running costs, by kind
     mdp: MDP
-    origin: int  # the state of empty stock
+    origin: int  # the starting state
     edge: int  # in this state and all later ones, the cap may block an option
+    discount: float = 0.0  # if there is one, `mdp` has a last event that `events` lacks
 
 
-def build(plant: Plant, cap: int) -> Space:
+def build(plant: Plant, cap: int, outset: Outset = EMPTY) -> Space:
     """List the states of the capped grid, ask the plant about them, and link them by its steps."""
     axes = plant.axes
     if cap > largest_cap(axes):
@@ -48,14 +72,62 @@ def build(plant: Plant, cap: int) -> Space:
     counted = np.array(stock, int)
     x, below = points(*ends(axes), counted, cap)
     reading = read(plant, x)
-    running, rate, allowed = 0.0 - reading.running_cost, reading.rates, _masks(reading)
-    first_option, reward, first_branch, probability, steps = _by_option(reading.events)
-    target, origin = link(x, counted, np.array(steps), first_branch, allowed)
-    mdp = MDP(running, rate, first_option, reward, first_branch, probability, target, allowed)
+    events = reading.events
+    if outset.discount:
+        # Discounting is one more event, which returns to the start: see `present_value`.
+        afresh = Event("", outset.discount, [Option("", {(0,) * len(x): 1.0})])
+        reading = reading._replace(events=[*events, afresh])
+    first_option, rewards, first_branch, chances, steps = _by_option(reading.events)
+    if len(steps) * x.shape[1] > MOST_BRANCHES:
+        raise TooLargeError(
+            f"at a total stock of {cap:,}, this model has {len(steps):,} steps in each of"
+            f" {x.shape[1]:,} states, which is beyond the limit; make its batches smaller"
+        )
+    allowed, probability = _masks(reading), by_state(chances)
+    target, origin = link(x, counted, np.array(steps), first_branch, probability, allowed)
+    if outset.state:
+        origin = int((outset.state == x.T).all(axis=1).argmax())
+    if outset.discount:
+        target[:, -1] = origin
+    options = first_option, by_state(rewards), first_branch, probability
+    running = 0.0 - reading.running_cost
+    mdp = MDP(running, reading.rates, *options, target, allowed, instants(events))
+    if mdp.instants:
+        _make_room(mdp, available(axes, reading.events, x))
 
     longest_rise = max(0, *(sum(compress(step, stock)) for step in steps))
     edge = int(below[max(len(below) - 1 - longest_rise, 0)])
-    return Space(cap, x, reading.events, reading.costs, mdp, origin, edge)
+    return Space(cap, x, events, reading.costs, mdp, origin, edge, outset.discount)
+
+
+def present_value(space: Space, gain: float, bias: Floats) -> Floats:
+    """The discounted profit from each state, V(x) = g / b + v(x) - v(start).
+
+    Putting this V into b V = running + sum_e q max_k {...} gives the long-run equation, for a plant
+    that is also sent back to its start at the rate b.
+    """
+    return gain / space.discount + (bias - bias[space.origin])
+
+
+def _make_room(mdp: MDP, uncapped: Mask) -> None:
+    """Where the cap alone would block an event, an instant that can prevent that must do so.
+
+    Otherwise a full warehouse would let a running line pause without stopping.
+    """
+    first, branch, allowed = mdp.first_option, mdp.first_branch, mdp.allowed
+    blocked = np.zeros(len(allowed), bool)
+    for e in range(mdp.instants, mdp.rate.shape[1]):
+        own = slice(first[e], first[e + 1])
+        blocked |= (
+            (mdp.rate[:, e] > 0) & uncapped[:, own].any(axis=1) & ~allowed[:, own].any(axis=1)
+        )
+    pending = np.flatnonzero(blocked)
+    for e in reversed(range(mdp.instants)):  # the last, so that earlier ones may still act first
+        own, escapes = slice(first[e], first[e + 1]), allowed[pending, first[e] : first[e + 1]]
+        for i, k in enumerate(range(own.start, own.stop)):
+            escapes[:, i] &= ~blocked[mdp.target[pending, branch[k] : branch[k + 1]]].any(axis=1)
+        can = escapes.any(axis=1)
+        allowed[pending[can], own], pending = escapes[can], pending[~can]
 
 
 def _masks(reading: Reading) -> Mask:
@@ -67,31 +139,37 @@ def _masks(reading: Reading) -> Mask:
     return allowed
 
 
-def _by_option(events: list[Event]) -> tuple[Ints, Floats, Ints, Floats, list[Step]]:
-    """What is the same in every state: the options and their branches, end to end as in `MDP`."""
+def _by_option(events: list[Event]) -> tuple[Ints, list[ByState], Ints, list[ByState], list[Step]]:
+    """The options and their branches, end to end as in `MDP`."""
     first_option, reward, first_branch, probability, steps = [0], [], [0], [], []
     for event in events:
         for option in event.options:
             reward.append(option.reward)
             for step, chance in option.steps.items():
-                if chance:
+                if type(chance) is np.ndarray or chance:
                     steps.append(step)
                     probability.append(chance)
             first_branch.append(len(steps))
         first_option.append(len(reward))
-    return (
-        np.array(first_option, Index),
-        np.array(reward, float),
-        np.array(first_branch, Index),
-        np.array(probability, float),
-        steps,
-    )
+    return np.array(first_option, Index), reward, np.array(first_branch, Index), probability, steps
+
+
+def by_state(columns: list[ByState]) -> Floats:
+    """A table with a row for each state, or with one row if that will do for all."""
+    if np.ndarray in map(type, columns):
+        return np.stack(np.broadcast_arrays(*columns), axis=1, dtype=float)
+    return np.array([columns], float)
 
 
 def state_limit(axes: Sequence[Axis]) -> int:
     """The most states that the solver accepts on these axes."""
-    long = sum(axis.high is None or axis.high - axis.low > SHORT_AXIS for axis in axes)
-    return STATE_LIMITS[min(max(long, 1), max(STATE_LIMITS))]
+    long = [axis for axis in axes if axis.high is None or axis.high - axis.low > SHORT_AXIS]
+    limit = STATE_LIMITS[min(max(len(long), 1), max(STATE_LIMITS))]
+    # A plane in a few layers, such as phases, fills in about as much as so many planes of its own.
+    layers = [(axis.high or 0) - axis.low + 1 for axis in long if not axis.stock]
+    if layers and len(long) - len(layers) <= 2:
+        return max(limit, STATE_LIMITS[2] * (SHORT_AXIS + 1) // math.prod(map(int, layers)))
+    return limit
 
 
 def largest_cap(axes: Sequence[Axis]) -> int:

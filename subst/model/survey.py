@@ -71,5 +71,6 @@ def _try_reading(plant: Plant, x: Ints) -> Reading | None:
 def _same_in_floats(plant: Plant, whole: Reading | None) -> bool:
     if whole is None or (floats := _try_reading(plant, whole.x.astype(float))) is None:
         return False
-    same_costs = np.allclose(whole.running_cost, floats.running_cost)
-    return same_costs and np.allclose(whole.rates, floats.rates)
+    pairs = [(whole.running_cost, floats.running_cost), (whole.rates, floats.rates)]
+    pairs += [(a.reward, b.reward) for a, b in zip(whole.options, floats.options, strict=False)]  # type: ignore[misc]
+    return all(np.allclose(*pair) for pair in pairs)

@@ -4,16 +4,18 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from subst.engine.mdp import Floats, Ints, Mask
 from subst.model import validation as valid
-from subst.model.events import Axis, Event, Option, Plant, Step
+from subst.model.events import Axis, ByState, Event, Option, Plant, Step
+
+Where = Mask | bool
 
 PLANE = Axis("x1"), Axis("x2")
-STAY: dict[Step, float] = {(0, 0): 1.0}
-TAKE_1: dict[Step, float] = {(-1, 0): 1.0}
-TAKE_2: dict[Step, float] = {(0, -1): 1.0}
+STAY: dict[Step, ByState] = {(0, 0): 1.0}
+TAKE_1: dict[Step, ByState] = {(-1, 0): 1.0}
+TAKE_2: dict[Step, ByState] = {(0, -1): 1.0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +91,11 @@ class Model(Plant):
         "upward": valid.switch,
     }
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        tables = (vars(kind).get("_checks", {}) for kind in reversed(cls.__mro__))
+        cls._checks = {name: check for table in tables for name, check in table.items()}
+
     def __post_init__(self) -> None:
         for name, check in self._checks.items():
             object.__setattr__(self, name, check(name, getattr(self, name)))
@@ -114,9 +121,7 @@ class Model(Plant):
         out1, out2 = x[0] == 0, x[1] == 0
         return self._events(out1, out2, downward=self.interior or out1, upward=out2)
 
-    def _events(
-        self, lose1: Mask | bool, lose2: Mask | bool, downward: Mask | bool, upward: Mask | bool
-    ) -> list[Event]:
+    def _events(self, lose1: Where, lose2: Where, downward: Where, upward: Where) -> list[Event]:
         """The events, given the states in which each departure from an own-grade sale is open."""
         c1, c2, down, up = self._penalties()
         upward = upward if allows_upward(self) else False

@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-from subst.engine.mdp import Ints
 from subst.model import validation as valid
 from subst.model.events import Event
-from subst.model.two_grades import Model
+from subst.model.two_grades import Model, Where
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,14 +33,10 @@ class TwoWayModel(Model):
     upward_interior: bool = True
     refusal: bool = True
 
-    _checks = Model._checks | {"upward_interior": valid.switch, "refusal": valid.switch}
+    _checks = {"upward_interior": valid.switch, "refusal": valid.switch}
 
-    def events(self, *x: Ints) -> list[Event]:
+    def _events(self, lose1: Where, lose2: Where, downward: Where, upward: Where) -> list[Event]:
         """The events of (4.5), with their options open in more states."""
-        out1, out2 = x[0] == 0, x[1] == 0
-        return self._events(
-            lose1=self.refusal or out1,
-            lose2=self.refusal or out2,
-            downward=self.interior or out1,
-            upward=self.upward_interior or out2,
+        return super()._events(
+            self.refusal or lose1, self.refusal or lose2, downward, self.upward_interior or upward
         )

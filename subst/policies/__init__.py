@@ -3,11 +3,13 @@
 A rule is the same MDP with options masked. So one routine evaluates an optimal policy, a threshold
 rule and a half-fixed problem, such as the one that gives the thesis's Q.
 
-- `optimum` finds the best `policy`, once `admission` has checked the plant.
+- `optimum` finds the best `policy`, once `admission` has checked the plant. `listing` lays it out
+  as a table, and `functions` makes a policy of a plain function.
 - `growth` raises the cap on stock. The `guard` asks for more room while stock could still pay, the
   `outlook` refuses a hopeless plant early, and the `certificate` proves that the cap loses nothing.
-- `evaluation` gives any policy's profit and `service` figures, and `simulation` checks the profit.
-- `report` prints the results.
+- `evaluation` gives any policy's profit and `service` figures, and `simulation` checks the
+  profit by a `walk` from event to event.
+- `report` prints the results, and writes them as JSON.
 """
 
 from typing import TYPE_CHECKING

@@ -1,21 +1,23 @@
 """The checks that every plant and policy pass before any tool works on them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from subst.engine.mdp import Floats, Mask
 from subst.model import validation as valid
-from subst.model.events import Plant, available, built_in, mean_step, option_names
-from subst.model.inspection import Reading, check_axes, check_by_state, read
-from subst.model.space import largest_cap
+from subst.model.events import Plant, available, built_in, instants, mean_step, option_names
+from subst.model.inspection import Reading, check_axes, check_by_state, check_is_plant, read
+from subst.model.space import Outset, largest_cap
 from subst.model.survey import sample, survey
+from subst.policies.functions import FunctionRule
 from subst.policies.growth import small_cap, solutions
 from subst.policies.outlook import time_at_cap
 
 TRIAL_STATES = 1000  # enough to see stock that runs away
 PRESSING = 1e-4  # the share of time at the cap that shows it
+OFTEN = 1e6  # for drifts, an instant is an event this many times as fast as the others
 
 COUNTER = (
     "no option lowers it and it costs nothing; give its Axis a high, or leave it out, since"
@@ -34,22 +36,59 @@ FREE = (
     " optimal(model, cap=...)"
 )
 
+Start = Sequence[int] | Mapping[str, int]
+
 _last: dict[str, object] = {}  # the plant most recently admitted
 
 
-def admit(plant: Any, policy: Any) -> None:
-    """Refuse a faulty plant, or anything that is not a policy, such as the result holding one."""
-    if not hasattr(policy, "wishes"):
-        cause = "pass result.policy, a ThresholdRule, or an object with `wishes` and `cap`"
+def admit(plant: Any, policy: Any) -> Any:
+    """The policy as it applies to this plant. A faulty plant is refused, and so is anything that
+    is not a policy, such as the result holding one."""
+    if not hasattr(policy, "wishes") and (isinstance(policy, type) or not callable(policy)):
+        cause = "pass result.policy, a ThresholdRule, or a function of the state"
         raise valid.refuse("policy", type(policy).__name__, f"is not a policy; {cause}")
     cap = getattr(policy, "cap", None)
-    limits = cap if getattr(policy, "warehouse", None) is True else None, cap is not None
+    stops = cap is not None or not hasattr(policy, "wishes")  # or `evaluate` will find out
+    limits = cap if getattr(policy, "warehouse", None) is True else None, stops
     # The checks take milliseconds, and `decide` is called in loops: skip them for the same plant.
     members = [plant, *getattr(plant, "__dict__", {}).values()]
     key = limits, list(map(id, members))
     if _last.get("key") != key:
         check_plant(plant, *limits)
         _last.update(key=key, members=members)  # keeping the members keeps their ids their own
+    return fitted(plant, policy)
+
+
+def fitted(plant: Plant, policy: Any) -> Any:
+    """A policy with `wishes`, from a function or from a rule that must first see the plant."""
+    if not hasattr(policy, "wishes"):
+        return FunctionRule(plant, policy)
+    return policy._fitted(plant) if hasattr(policy, "_fitted") else policy
+
+
+def check_state(plant: Plant, state: Any, name: str = "state") -> tuple[int, ...]:
+    """One whole number for each axis, and within it. A dict names those that are not 0."""
+    axes, names = plant.axes, ", ".join(str(axis.name) for axis in plant.axes)
+    if isinstance(state, Mapping):
+        if not set(state) <= {axis.name for axis in axes}:
+            raise valid.refuse(name, state, f"may name only {names}")
+        state = [state.get(axis.name, 0) for axis in axes]
+    values = [state] if isinstance(state, str) or not isinstance(state, Iterable) else list(state)
+    if len(values) != len(axes):
+        raise valid.refuse(name, state, f"must give one number for each of {names}")
+    for axis, value in zip(axes, values, strict=True):
+        most = 10**15 if axis.high is None else axis.high
+        if valid.count(axis.name, value, axis.low) > most:
+            raise valid.refuse(axis.name, value, f"must be at most {most:g}")
+    return tuple(map(int, values))
+
+
+def check_outset(plant: Plant, start: Any, discount: Any) -> Outset:
+    """The starting state and the discount rate that a caller gave, if any."""
+    rate = 0.0 if discount is None else valid.amount("discount", discount)
+    if discount is not None and rate == 0:
+        raise valid.refuse("discount", rate, "must be above 0; leave it out for the long run")
+    return Outset(() if start is None else check_state(plant, start, "start"), rate)
 
 
 def check_plant(plant: Any, warehouse: int | None = None, stops: bool = False) -> None:
@@ -57,10 +96,7 @@ def check_plant(plant: Any, warehouse: int | None = None, stops: bool = False) -
 
     A `warehouse` limits any stock. A policy that `stops` producing limits stock that is free.
     """
-    if not isinstance(plant, Plant):
-        if isinstance(plant, type) and issubclass(plant, Plant):
-            raise valid.refuse("model", plant, f"is a class; make one, as in {plant.__name__}(...)")
-        raise valid.refuse("model", plant, "must be a Model or another Plant")
+    check_is_plant("model", plant)
     if built_in(plant):
         return
     check_axes(plant.axes)
@@ -87,13 +123,14 @@ def _suspicions(
 ) -> Iterator[tuple[str, list[int]]]:
     """Reasons to think that an open axis, or all of them together, could rise for ever."""
     axes, options, rates = plant.axes, far.options, far.rates
+    rates[:, : instants(far.events)] = OFTEN * rates.sum(axis=1, keepdims=True)
     possible = available(axes, far.events, far.x) & (rates[:, far.owners] > 0)
-    drifts = np.array([mean_step(option) for option in options])
+    drifts = np.stack([mean_step(option, len(rates)) for option in options], axis=1)
     unbounded = [i for i, axis in enumerate(axes) if axis.high is None]
     for group in [[i] for i in unbounded] + [unbounded] * (len(unbounded) > 1):
-        height, drift = far.x[group].sum(axis=0), drifts[:, group].sum(axis=1)
+        height, drift = far.x[group].sum(axis=0), drifts[..., group].sum(axis=2)
         high = 2 * height > reach
-        raising = possible[high].any(axis=0) & (drift > 0)
+        raising = (possible & (drift > 0))[high].any(axis=0)
         if not raising.any():
             continue
         event, option = option_names(far.events)[raising.argmax()]

@@ -6,16 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from subst.engine import chain
+from subst.engine.instants import as_run
 from subst.engine.mdp import MDP, Floats, Ints, first_allowed
-from subst.model.events import Plant, longest_steps
+from subst.model.events import ByState, Plant, longest_steps, stock_in, varies
 from subst.model.inspection import read
-from subst.model.space import Space, build, largest_cap, too_large
+from subst.model.space import EMPTY, Outset, Space, build, largest_cap, too_large
 from subst.policies import service
-from subst.policies.admission import admit
+from subst.policies.admission import Start, admit, check_outset
 from subst.policies.growth import NEGLIGIBLE, next_cap, small_cap
 from subst.policies.outlook import check_finished, time_at, time_at_cap, trial
-from subst.policies.policy import Policy, restrict
-from subst.policies.report import Report, figure
+from subst.policies.policy import Policy, Rule, check_known, restrict
+from subst.policies.report import Report, discounted, figure
 
 DETOUR = 300  # how far to follow a rise that stock makes only once, if the policy names no cap
 
@@ -25,7 +26,8 @@ class Performance(Report):
     """What `evaluate` returns. All money is per unit time, and costs are positive.
 
     A class is an event whose name starts with "demand". A service figure that the plant's options
-    leave in doubt is NaN, and is not printed.
+    leave in doubt is NaN, and is not printed. With a discount, every average weights time by it, so
+    a sum of money divided by the rate is its present value.
     """
 
     profit_rate: float
@@ -49,6 +51,10 @@ class Performance(Report):
     """The states, one in each row."""
     probability: Floats
     """The long-run share of time in each of `states`."""
+    value: float | None = None
+    """The discounted profit from the starting state, if you gave a `discount`."""
+    discount: float | None = None
+    """That rate."""
 
     @property
     def holding(self) -> float:
@@ -80,6 +86,7 @@ class Performance(Report):
             ("revenue", figure(self.revenue)),
             *((kind, figure(-cost)) for kind, cost in self.costs.items()),
             ("profit", figure(self.profit_rate)),
+            *discounted(self.value, self.discount),
             ("fill rate by class", _percentages(*self.fill_rate)),
             ("substituted by class", _percentages(*self.substitution_rate)),
             (f"mean {net}stock", ", ".join(f"{stock:.2f}" for stock in self.mean_stock)),
@@ -94,39 +101,64 @@ def _percentages(*shares: float) -> str:
     return ", ".join("unknown" if math.isnan(share) else f"{share:.2%}" for share in shares)
 
 
-def evaluate(model: Plant, policy: Policy) -> Performance:
-    """The exact long-run performance of a policy, starting from empty stock.
+def evaluate(
+    model: Plant, policy: Rule, *, discount: float | None = None, start: Start | None = None
+) -> Performance:
+    """The exact performance of a policy: in the long run, or discounted as in `optimal`.
 
     If the policy's stock has a thin tail, states beyond the point where it spends under 1e-12
     of the time are left out.
 
+    Parameters
+    ----------
+    model
+        Any plant.
+    policy
+        The `policy` of a result, a rule, or a plain function. The function gets one whole number
+        for each axis, and returns a dict like that of `decide`. An event that it leaves out, or
+        whose option is not available in that state, takes its first available option.
+    discount, start
+        As in `optimal`. By default the plant starts from empty stock.
+
+    Examples
+    --------
     >>> import subst
     >>> model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
     >>> result = subst.evaluate(model, subst.ThresholdRule(Q=11, T1=1, T2=5))
     >>> round(result.profit_rate, 2), round(result.utilisation, 2)
     (220.34, 0.77)
+    >>> def rule(x1, x2):
+    ...     return {"production": "produce" if x1 + x2 < 11 else "idle"}
+    >>> round(subst.evaluate(model, rule, discount=0.01, start=(3, 7)).value)
+    18738
     """
-    space, mdp, choice, values = _solve(model, policy)
-    time = chain.occupancy(mdp, choice, space.origin, values)
+    policy = admit(model, policy)
+    outset = check_outset(model, start, discount)
+    check_known(model, policy, outset.state, "start")
+    space, mdp, choice, values = _solve(model, policy, outset)
+    share = chain.occupancy(mdp, choice, space.origin, values)
+    _, rates, clock = as_run(mdp, choice)
+    time, gain = share * clock, float(values.gain[space.origin]) + 0.0
     costs = {kind: float((time * cost).sum()) for kind, cost in space.costs.items()}
     revenue, shares, fill, substituted, utilisation = 0.0, {}, [], [], math.nan
     for e, event in enumerate(space.events):
         options = np.arange(mdp.first_option[e], mdp.first_option[e + 1])
-        taken = time * (choice[:, e] == options[:, None])
+        chosen = choice[:, e] == options[:, None]
+        taken = time * chosen
         shares[event.name] = {
             o.name: float(t.sum()) for o, t in zip(event.options, taken, strict=True)
         }
-        for option, frequency in zip(event.options, (taken * event.rate).sum(axis=1), strict=True):
-            revenue += float(frequency) * option.revenue
+        for option, frequency in zip(event.options, share * chosen * rates[:, e], strict=True):
+            revenue += _flow(frequency, option.revenue)
             for kind, cost in option.costs.items():
-                costs[kind] = costs.get(kind, 0.0) + float(frequency) * cost
-        if str(event.name).startswith("demand"):
+                costs[kind] = costs.get(kind, 0.0) + _flow(frequency, cost)
+        if str(event.name).startswith("demand") and e >= mdp.instants:
             fill.append(service.fill_rate(model.axes, event, taken, time))
             substituted.append(service.substitution_rate(model.axes, event, taken, time))
         elif event.name == "production":
             utilisation = service.utilisation(model.axes, event, taken)
     return Performance(
-        profit_rate=float(values.gain[space.origin]) + 0.0,
+        profit_rate=gain,
         revenue=revenue,
         costs=costs,
         fill_rate=tuple(fill),
@@ -136,17 +168,24 @@ def evaluate(model: Plant, policy: Policy) -> Performance:
         shares=shares,
         states=space.x.T,
         probability=time,
+        value=gain / outset.discount if outset.discount else None,
+        discount=outset.discount or None,
     )
 
 
-def profit_rate(model: Plant, policy: Policy) -> float:
+def _flow(frequency: Floats, money: ByState) -> float:
+    return float(frequency @ money if varies(money) else frequency.sum() * money)
+
+
+def profit_rate(model: Plant, policy: Rule) -> float:
     """The profit alone, which is quicker than `evaluate`."""
-    space, _, _, values = _solve(model, policy)
+    space, _, _, values = _solve(model, admit(model, policy))
     return float(values.gain[space.origin]) + 0.0
 
 
-def _solve(model: Plant, policy: Policy) -> tuple[Space, MDP, Ints, chain.Values]:
-    admit(model, policy)
+def _solve(
+    model: Plant, policy: Policy, outset: Outset = EMPTY
+) -> tuple[Space, MDP, Ints, chain.Values]:
     # Two strides past its own cap, the policy's last batch fits and is seen to be its last.
     events = read(model, np.zeros((len(model.axes), 1), np.int64)).events
     stride, _ = longest_steps(model.axes, events)
@@ -154,8 +193,9 @@ def _solve(model: Plant, policy: Policy) -> tuple[Space, MDP, Ints, chain.Values
     whole = np.inf if own is None else max(own + 2 * stride - 1, 0)
     limit = largest_cap(model.axes)
     cap, hint, trials = int(max(min(whole, 4 * small_cap(model), limit), 0)), np.zeros(0), []
+    cap = max(cap, stock_in(model.axes, outset.state) + stride) if outset.state else cap
     while True:
-        space = build(model, cap)
+        space = build(model, cap, outset)
         mdp = restrict(space, policy.wishes(*space.x))
         choice = first_allowed(mdp)
         values = chain.evaluate(mdp, choice, space.origin, hint, False)

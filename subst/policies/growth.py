@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from subst.engine.iteration import Solution, policy_iteration
 from subst.engine.mdp import MDP
 from subst.model.events import Plant
-from subst.model.space import Space, build, largest_cap, state_limit, too_large
+from subst.model.space import EMPTY, Outset, Space, build, largest_cap, state_limit, too_large
 from subst.policies.outlook import check_finished, refuse_if_hopeless, trial
 
 NEGLIGIBLE = 1e-12  # a share of time at the cap that cannot show in the profit
@@ -44,11 +44,12 @@ def solutions(
     first: int,
     process: Callable[[Space], MDP] = lambda space: space.mdp,
     method: Method = policy_iteration,
+    outset: Outset = EMPTY,
 ) -> Iterator[tuple[Space, Solution]]:
     """The optimum on ever larger spaces, each started from the last. The caller stops it."""
     warm, cap, likely, trials = None, first, plant.likely_cap(), []
     while True:
-        space = build(plant, cap)
+        space = build(plant, cap, outset)
         solution = method(process(space), space.origin, warm)
         check_finished(space, solution.values)
         yield space, solution

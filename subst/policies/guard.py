@@ -9,22 +9,26 @@ of it. Policy iteration sees only what fits under the cap, so it is asked for mo
    line with empty shelves;
 4. the cap has reached the plant's own `likely_cap`.
 
-The package's own plants have no such trap, which tests confirm, and are spared the work.
+Without a setup cost the package's own plants have no such trap, which tests confirm, and are
+spared the work.
 This is a guard, not a theorem. `certificate` has the theorem for the thesis's model.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from subst.engine.graph import Graph, classes
 from subst.engine.iteration import Solution
-from subst.engine.mdp import Floats, Index, Ints
+from subst.engine.mdp import Floats, Index, Ints, Mask
 from subst.model.events import (
     Axis,
+    Option,
     Plant,
     available,
     built_in,
+    instants,
     longest_steps,
     mean_step,
     own_guess,
@@ -34,6 +38,7 @@ from subst.model.inspection import Reading
 from subst.model.space import Space, TooLargeError, largest_cap
 from subst.model.survey import RUNG, survey
 from subst.model.validation import ParameterError
+from subst.model.variant import has_setups
 from subst.policies.growth import NEGLIGIBLE
 from subst.policies.outlook import time_at_cap
 
@@ -47,6 +52,7 @@ Solved = tuple[Space, Solution]
 def settle(plant: Plant, solutions: Iterator[Solved]) -> tuple[Solved, str]:
     """The first solution that the cap does not affect, or else the last and a warning."""
     previous, doubt = None, ""
+    spared = built_in(plant) and not has_setups(plant)
     while True:
         try:
             space, solution = solved = next(solutions)
@@ -58,7 +64,7 @@ def settle(plant: Plant, solutions: Iterator[Solved]) -> tuple[Solved, str]:
             return previous, doubt + f" (and at a larger cap, {error})" * faulty
         doubt = ""
         if time_at_cap(space, solution.values) <= NEGLIGIBLE:
-            wanted, reason = (0, "") if built_in(plant) else _room_wanted(plant, solved, previous)
+            wanted, reason = (0, "") if spared else _room_wanted(plant, solved, previous)
             if wanted <= space.cap:
                 return solved, ""
             doubt = (
@@ -90,9 +96,9 @@ def _room_wanted(plant: Plant, solved: Solved, previous: Solved | None) -> tuple
 def _as_used(plant: Plant, space: Space) -> tuple[Axis, ...]:
     """The axes, with a high on those that masks keep well short of the cap under any policy."""
     mdp = space.mdp
-    option = np.repeat(np.arange(len(mdp.reward)), np.diff(mdp.first_branch))
+    option = np.repeat(np.arange(mdp.allowed.shape[1]), np.diff(mdp.first_branch))
     event = np.repeat(np.arange(mdp.rate.shape[1]), np.diff(mdp.first_option))[option]
-    possible = mdp.allowed[:, option] & (mdp.rate > 0)[:, event]
+    possible = mdp.allowed[:, option] & ((mdp.rate > 0)[:, event] | (event < mdp.instants))
     start = np.append(0, possible.sum(axis=1).cumsum()).astype(Index)
     reached, _, _ = classes(Graph(start, mdp.target[possible], np.zeros(0)), space.origin, False)
     highest = space.x[:, reached].max(axis=1).tolist()
@@ -112,58 +118,79 @@ def _horizon(plant: Plant, space: Space, gain: float, room: int) -> float:
 
         -running_cost(x) + sum_e rate(x, e) max_k { reward(k) + theta . step(k) }.
 
-    With theta = 0 this is the most that the events could pay, less the running cost.
+    With theta = 0 this is the most that the events could pay, less the running cost. Instants have
+    no rate to limit them, so the prices must leave none of them paying. Discounting is one more
+    event, which steps back to the start.
     """
     axes = _as_used(plant, space)
     far, reach = survey(plant, axes, 2 * largest_cap(plant.axes))
     if far is None:
         return np.inf
-    total = total_stock(axes, far.x)
-    rates, need = far.rates, far.running_cost + gain
-    event, reward, drift = _menu(axes, far)
+    total, menu = total_stock(axes, far.x), _menu(axes, far, space)
+    need = far.running_cost + gain
 
     def horizon(prices: Floats) -> float:
-        best = np.full(rates.shape[1], -np.inf)
-        np.maximum.at(best, event, reward + drift @ prices)
-        pays = rates @ best > need + SAME * abs(gain)
-        highest = total[pays].max(initial=0)
+        best = np.full(menu.rates.shape, -np.inf)
+        np.maximum.at(best.T, menu.event, (menu.reward + menu.drift @ prices).T)
+        income = (menu.rates * best).sum(axis=1) + menu.pull @ prices
+        highest = total[income > need + SAME * abs(gain)].max(initial=0)
         if highest * RUNG > reach:
             return np.inf
         return total[total > highest].min(initial=total.max())  # the sample has gaps
 
     rough = horizon(np.zeros(len(axes)))
-    beyond = total >= total[total <= room].max(initial=0)
-    if rough <= room or space.x.shape[1] <= CHEAP:
+    unpriced = (menu.reward[:, menu.event < menu.instants] <= 0).all()
+    if unpriced and (rough <= room or space.x.shape[1] <= CHEAP):
         return rough
-    prices = _best_prices(rates[beyond], need[beyond], event, reward, drift)
-    return min(rough, horizon(prices))
+    prices = _best_prices(menu, need, total >= total[total <= room].max(initial=0))
+    if prices is None:
+        return rough
+    return min(rough, horizon(prices)) if unpriced else horizon(prices)
 
 
-def _menu(axes: tuple[Axis, ...], far: Reading) -> tuple[Ints, Floats, Floats]:
-    """The event, reward and mean step of each option, whatever its mask, and of doing nothing."""
-    rows = []
+class _Menu(NamedTuple):
+    """Each option in each surveyed state, whatever its mask, and doing nothing if that can be."""
+
+    event: Ints  # [option]
+    reward: Floats  # [state, option]
+    drift: Floats  # [state, option, axis] the mean step
+    rates: Floats  # [state, event]
+    pull: Floats  # [state, axis] the drift per unit time that discounting adds
+    instants: int
+
+
+def _menu(axes: tuple[Axis, ...], far: Reading, space: Space) -> _Menu:
+    rates, n, rows = far.rates, far.x.shape[1], []
+    nothing = Option("", {(0,) * len(axes): 1.0})
     for e, event in enumerate(far.events):
         options = [option for option in event.options if option.where is not False]
-        rows += [[e, option.reward, *mean_step(option)] for option in options]
-        if not options or (event.rate * ~available(axes, [event], far.x).any(axis=1)).any():
-            rows.append([e, 0.0] + [0.0] * len(axes))
-    table = np.array(rows, float)
-    return table[:, 0].astype(int), table[:, 1], table[:, 2:]
+        if not options or (rates[:, e] * ~available(axes, [event], far.x).any(axis=1)).any():
+            options.append(nothing)
+        rows += [(e, np.broadcast_to(o.reward, n), mean_step(o, n)) for o in options]
+    owner, reward, drift = (np.stack(column, axis=-1) for column in zip(*rows, strict=True))
+    pull = space.discount * (space.x[:, space.origin] - far.x.T)
+    return _Menu(owner, reward, drift.swapaxes(1, 2), rates, pull, instants(far.events))
 
 
-def _best_prices(rates: Floats, need: Floats, event: Ints, reward: Floats, drift: Floats) -> Floats:
-    """The prices that leave the states furthest short of what they `need`: a linear program."""
+def _best_prices(menu: _Menu, need: Floats, beyond: Mask) -> Floats | None:
+    """The prices that leave the states `beyond` furthest short of their need: a linear program."""
     from scipy.optimize import linprog  # slow to import, and seldom wanted
 
-    (n, events), axes = rates.shape, drift.shape[1]
+    events, axes = menu.rates.shape[1], menu.pull.shape[1]
+    owner = np.broadcast_to(menu.event, menu.reward.shape)
+    # Any prices give a bound, so one bracket for each event may serve for all states.
+    cases = np.dstack([owner, menu.reward, menu.drift])[beyond[:, None] | (owner < menu.instants)]
+    cases = np.unique(cases, axis=0)
     # The variables are the prices, each event's best bracket, and the largest excess.
-    options = np.hstack([drift, -np.eye(events)[event], np.zeros((len(event), 1))])
-    states = np.hstack([np.zeros((n, axes)), rates, -np.ones((n, 1))])
-    bounds = [(None, None)] * (axes + events) + [(-np.abs(need).max(), None)]
+    brackets = -np.eye(events)[cases[:, 0].astype(int)]
+    options = np.hstack([cases[:, 2:], brackets, np.zeros((len(cases), 1))])
+    states = np.hstack([menu.pull, menu.rates, -np.ones((len(need), 1))])[beyond]
+    bounds: list = [(None, None)] * (axes + events) + [(-np.abs(need[beyond]).max(), None)]
+    bounds[axes : axes + menu.instants] = [(0, 0)] * menu.instants
     objective = np.eye(len(bounds))[-1]
-    limits = np.concatenate([-reward, need])
+    limits = np.concatenate([-cases[:, 1], need[beyond]])
     result = linprog(objective, np.vstack([options, states]), limits, bounds=bounds)
-    return result.x[:axes] if result.success else np.zeros(axes)
+    return result.x[:axes] if result.success else None
 
 
 def _still_moving(plant: Plant, solved: Solved, previous: Solved | None, up: int) -> bool:

@@ -3,23 +3,28 @@
 import math
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import cast
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from subst.engine.iteration import ConvergenceError, Solution, policy_iteration, value_iteration
+from subst.engine.mdp import rewards
 from subst.model import validation as valid
-from subst.model.events import Plant
-from subst.model.space import Space, TooLargeError, largest_cap
+from subst.model.events import Plant, stock_in
+from subst.model.space import Outset, Space, TooLargeError, largest_cap
 from subst.model.two_grades import Model
 from subst.policies import certificate
-from subst.policies.admission import check_plant
+from subst.policies.admission import Start, check_outset, check_plant
 from subst.policies.growth import NEGLIGIBLE, first_cap, solutions
 from subst.policies.guard import Solved, settle
+from subst.policies.listing import Listing
 from subst.policies.outlook import time_at_cap
 from subst.policies.policy import TablePolicy
-from subst.policies.report import Report, figure
+from subst.policies.report import Report, discounted, figure
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 METHODS = {"policy_iteration": policy_iteration, "value_iteration": value_iteration}
 WIDEST = 1e-6  # bounds further apart than this, relative to the money flowing, certify nothing
@@ -30,7 +35,8 @@ class Optimum(Report):
     """What `optimal` returns."""
 
     profit_rate: float
-    """Long-run profit per unit time, from empty stock."""
+    """Long-run profit per unit time. With a discount, it is the rate times `value`: the steady
+    income that would be worth as much."""
     lower: float
     """A lower bound on the optimum, from the Bellman residual."""
     upper: float
@@ -49,11 +55,39 @@ class Optimum(Report):
     if the cap leaves room for every state. ``"capped"`` if they are proved with this cap."""
     warning: str = ""
     """Why a larger cap might earn more, if the solver could not rule that out. Otherwise empty."""
+    value: float | None = None
+    """The discounted profit from the starting state, if you gave a `discount`."""
+    discount: float | None = None
+    """That rate."""
+    _listing: Listing | None = field(default=None, compare=False)
+
+    def table(self) -> "pd.DataFrame":
+        """The policy and the value function, with a row for each state up to the cap.
+
+        There is a column for each axis, and one for each event with the option that it takes.
+        ``bias`` is the total profit from that state in excess of `profit_rate`, with a long-run
+        mean of 0. ``probability`` is the long-run share of time there. With a discount, time is
+        weighted by it, and ``value`` is the discounted profit from each state.
+
+        The cap bends the rows close to it. To trust rows that stock does not reach by itself,
+        solve with ``cover=``.
+
+        >>> import subst
+        >>> model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+        >>> subst.optimal(model).table().head(2).round(4)
+           x1  x2 production demand 1 demand 2       bias  probability
+        0   0   0    produce     lose     lose -3702.3232       0.0083
+        1   0   1    produce     lose      own -2360.6738       0.0105
+        """
+        if self._listing is None:
+            raise valid.ParameterError("this result was stored without its table; solve it again")
+        return self._listing.frame(self.policy)
 
     def _rows(self) -> list[tuple[str, str]]:
         scope = "with no limit on stock" if self.bound == "unlimited" else "with this cap"
         rows = [
             ("Optimal policy", ""),
+            *discounted(self.value, self.discount),
             ("profit per unit time", figure(self.profit_rate)),
             ("bounds", f"{figure(self.lower)} to {figure(self.upper)}, proved {scope}"),
             ("state space", f"total stock up to {self.cap}: {self.states:,} states"),
@@ -72,6 +106,8 @@ def optimal(
     cap: int | None = None,
     cover: int = 0,
     certify: bool = False,
+    discount: float | None = None,
+    start: Start | None = None,
 ) -> Optimum:
     """Solve the MDP (4.2) or (4.5), or any other plant, exactly.
 
@@ -94,7 +130,8 @@ def optimal(
     model
         A `Model`, or any other `Plant`.
     method
-        ``"policy_iteration"`` or ``"value_iteration"`` (relative value iteration; slower).
+        ``"policy_iteration"`` or ``"value_iteration"`` (relative value iteration; slower, and not
+        for a plant with an `Instant`).
     cap
         Fix the cap instead, as for a warehouse of that size. It limits the sum of the axes,
         less any declared with ``stock=False``.
@@ -104,6 +141,11 @@ def optimal(
     certify
         For a `Model`, prove the bounds with no limit on stock, by Proposition 8.2. This may need
         a much larger cap, and take seconds.
+    discount
+        Maximise discounted profit, and report it as `value`. The rate is continuous: money at time
+        t counts exp(-discount * t) times.
+    start
+        The starting state, as a tuple or as a dict of the axes that are not 0.
 
     Raises
     ------
@@ -127,10 +169,14 @@ def optimal(
         raise valid.refuse("method", method, f"must be one of {', '.join(METHODS)}")
     cap = None if cap is None else valid.count("cap", cap)
     check_plant(model, warehouse=cap)
+    outset = check_outset(model, start, discount)
+    stock = stock_in(model.axes, outset.state) if outset.state else 0
+    if cap is not None and stock > cap:
+        raise valid.refuse("start", start, f"has more stock than cap = {cap} allows")
     if valid.switch("certify", certify):
-        _check_certifiable(model, cap)
-    first = _first_cap(model, valid.count("cover", cover)) if cap is None else cap
-    solved = solutions(model, first, method=METHODS[method])
+        _check_certifiable(model, cap, outset)
+    first = _first_cap(model, max(valid.count("cover", cover), stock)) if cap is None else cap
+    solved = solutions(model, first, method=METHODS[method], outset=outset)
     warning = ""
     if cap is not None:
         space, solution = next(solved)
@@ -142,13 +188,14 @@ def optimal(
         raise ConvergenceError(
             f"the optimum is known only to lie between {solution.lower:.6g} and"
             f" {solution.upper:.6g}; the rates or costs may be too many orders of magnitude apart,"
-            " so slow any event that stands for an instant, and forbid by where=, not a huge cost"
+            " so write a very fast event as an Instant, and forbid by where=, not a huge cost"
         )
     if warning:
         warnings.warn(warning, stacklevel=2)
     tops = (math.inf if axis.high is None else axis.high for axis in model.axes if axis.stock)
+    gain = float(solution.values.gain[space.origin]) + 0.0
     return Optimum(
-        profit_rate=float(solution.values.gain[space.origin]) + 0.0,
+        profit_rate=gain,
         lower=solution.lower,
         upper=solution.upper,
         policy=TablePolicy.on(space, solution.choice, warehouse=cap is not None),
@@ -157,6 +204,9 @@ def optimal(
         reaches_cap=bool(solution.values.visited[space.edge :].any()),
         bound="unlimited" if certify or sum(tops) <= space.cap else "capped",
         warning=warning,
+        value=gain / outset.discount if outset.discount else None,
+        discount=outset.discount or None,
+        _listing=Listing.of(model, space, solution),
     )
 
 
@@ -167,12 +217,15 @@ def _first_cap(model: Plant, cover: int) -> int:
     return max(first_cap(model), roomy, cover + 1)
 
 
-def _check_certifiable(model: Plant, cap: int | None) -> None:
+def _check_certifiable(model: Plant, cap: int | None, outset: Outset) -> None:
     if type(model) is not Model:
         cause = f"the theorem behind it is for Model alone, not {type(model).__name__}"
         raise valid.refuse("certify", True, cause)
     if cap is not None:
         raise valid.refuse("certify", True, "is about unlimited stock, so cannot go with cap=")
+    if outset.discount or any(outset.state):
+        cause = "is about the long run from empty stock, so cannot go with discount or start"
+        raise valid.refuse("certify", True, cause)
     certificate.check_size(model)
 
 
@@ -203,8 +256,7 @@ def _bounds_meet(space: Space, solution: Solution) -> bool:
 def _widest(space: Space, solution: Solution) -> float:
     """How far apart bounds may be, beside the money that this policy moves and no other."""
     mdp, values = space.mdp, solution.values
-    rewards = np.append(np.abs(mdp.reward), 0.0)[solution.choice]  # NOTHING picks the last
-    flows = np.abs(mdp.running) + (mdp.rate * rewards).sum(axis=1)
+    flows = np.abs(mdp.running) + (mdp.rate * np.abs(rewards(mdp, solution.choice))).sum(axis=1)
     flow = (values.weight * flows).sum(where=values.visited)
     if flow == 0 and flows.any():  # it does nothing, so judge by the least that it could do
         flow = flows[flows > 0].min()

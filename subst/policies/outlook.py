@@ -7,9 +7,11 @@ errs on the side of trying: a plant that is only a little too large is solved to
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from subst.engine.chain import Values
 from subst.engine.elimination import WIDEST_CUT
-from subst.model.events import Plant
+from subst.model.events import Event, Plant, instants
 from subst.model.space import LESS_STOCK, Space, TooLargeError, largest_cap, too_large
 from subst.model.validation import ParameterError
 
@@ -33,12 +35,26 @@ def time_at_cap(space: Space, values: Values) -> float:
 
 
 def check_finished(space: Space, values: Values) -> None:
-    """Refuse a solve that the engine gave up, because it would have filled the memory."""
+    """Refuse a solve that the engine gave up, because it would have filled the memory, and one
+    in which time stands still."""
+    if space.mdp.instants and np.isnan(values.gain).any():
+        state = tuple(space.x[:, np.isnan(values.weight + values.gain).argmax()].tolist())
+        raise endless(space.events, state)
     if not values.visited[space.origin]:
         raise TooLargeError(
             f"at a total stock of {space.cap:,}, this model's steps tie over {WIDEST_CUT:,} states"
             f" together, which is beyond the limit; shorten its longest steps, {LESS_STOCK}"
         )
+
+
+def endless(events: list[Event], state: tuple[int, ...]) -> ParameterError:
+    """The refusal of instants that follow one another for ever."""
+    names = " and ".join(repr(event.name) for event in events[: instants(events)])
+    return ParameterError(
+        f"from the state {state}, options of {names} follow one another without end, so no time"
+        " passes; a round of instants must not pay or be forced, and a rule must not ask for one",
+        "model",
+    )
 
 
 def trial(space: Space, values: Values) -> Trial:

@@ -1,6 +1,6 @@
 """What a policy is, and how it narrows a plant's options."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -8,10 +8,10 @@ import numpy as np
 
 from subst.engine.mdp import MDP, NOTHING, Ints, Mask
 from subst.model import validation as valid
-from subst.model.events import Event, Plant, available, option_names, total_stock
+from subst.model.events import Event, Plant, available, option_names, stock_in
 from subst.model.inspection import Reading, as_mask, read
 from subst.model.space import Space
-from subst.policies.admission import admit
+from subst.policies.admission import admit, check_state, fitted
 
 Wishes = Mapping[tuple[str, str], Mask | bool]
 
@@ -31,6 +31,9 @@ class Policy(Protocol):
         """For each (event, option) that it has a view on, the states in which to take it."""
 
 
+Rule = Policy | Callable[..., Mapping[str, str | None]]  # or a function of one state
+
+
 @dataclass(frozen=True, eq=False)
 class TablePolicy:
     """A decision for every state up to a cap, as `optimal` returns it. Read it with `decide`."""
@@ -43,7 +46,8 @@ class TablePolicy:
 
     @classmethod
     def on(cls, space: Space, choice: Ints, warehouse: bool = False) -> "TablePolicy":
-        return cls(space.cap, space.x, choice, option_names(space.events), warehouse)
+        own = choice[:, : len(space.events)]  # less the event that stands for discounting
+        return cls(space.cap, space.x, own, option_names(space.events), warehouse)
 
     def wishes(self, *x: Ints) -> Wishes:
         if len(x) != len(self._x):
@@ -98,15 +102,15 @@ def choices(plant: Plant, policy: Policy, reading: Reading) -> Ints:
     return choice
 
 
-def decisions(plant: Plant, policy: Policy, x: Ints) -> dict[str, list[str | None]]:
+def decisions(plant: Plant, policy: Rule, x: Ints) -> dict[str, list[str | None]]:
     """The name of the option that each event takes in the states x[axis, state]."""
-    reading = read(plant, np.asarray(x))
+    reading, policy = read(plant, np.asarray(x)), fitted(plant, policy)
     names = [*(option.name for option in reading.options), None]  # NOTHING picks the last
     taken = choices(plant, policy, reading).T.tolist()
     return {event.name: [names[k] for k in taken[e]] for e, event in enumerate(reading.events)}
 
 
-def decide(model: Plant, policy: Policy, *state: int) -> dict[str, str | None]:
+def decide(model: Plant, policy: Rule, *state: int) -> dict[str, str | None]:
     """What a policy does in one state: the name of the option that each event takes.
 
     An optimal policy knows only the states up to its cap. To ask beyond it, solve again with
@@ -118,17 +122,14 @@ def decide(model: Plant, policy: Policy, *state: int) -> dict[str, str | None]:
     {'production': 'produce', 'demand 1': 'downward', 'demand 2': 'own'}
     """
     admit(model, policy)
-    if len(state) != len(model.axes):
-        names = ", ".join(str(axis.name) for axis in model.axes)
-        raise valid.refuse("state", state, f"must give one number for each of {names}")
-    for axis, value in zip(model.axes, state, strict=True):
-        most = 10**15 if axis.high is None else axis.high
-        if valid.count(axis.name, value, axis.low) > most:
-            raise valid.refuse(axis.name, value, f"must be at most {most:g}")
-    x = np.array(state, np.int64)[:, None]
-    total = int(total_stock(model.axes, x)[0])
-    if isinstance(policy, TablePolicy) and total > policy.cap:
-        cause = f"lies beyond this policy's cap of {policy.cap}; use optimal(model, cover={total})"
-        raise valid.refuse("state", state, cause)
-    taken = decisions(model, policy, x)
+    state = check_state(model, state)
+    check_known(model, policy, state)
+    taken = decisions(model, policy, np.array(state, np.int64)[:, None])
     return {event: options[0] for event, options in taken.items()}
+
+
+def check_known(plant: Plant, policy: Rule, state: tuple[int, ...], name: str = "state") -> None:
+    """Refuse a state for which a table holds no decision."""
+    if isinstance(policy, TablePolicy) and (total := stock_in(plant.axes, state)) > policy.cap:
+        cause = f"lies beyond this policy's cap of {policy.cap}; use optimal(model, cover={total})"
+        raise valid.refuse(name, state, cause)

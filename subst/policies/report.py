@@ -1,6 +1,11 @@
-"""Results that print as a small table, in a terminal and in Jupyter."""
+"""Results that print as a small table, in a terminal and in Jupyter, and convert to JSON."""
 
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
 from html import escape
+from typing import Any
 
 
 class Report:
@@ -8,6 +13,11 @@ class Report:
 
     def _rows(self) -> list[tuple[str, str]]:
         raise NotImplementedError
+
+    def to_json(self, indent: int | None = None) -> str:
+        """The attributes as strict JSON, with null for NaN. A table of decisions is left out: that
+        is ``table().to_json(orient="records")``."""
+        return json.dumps(_plain(self), indent=indent, allow_nan=False)
 
     def __repr__(self) -> str:
         (title, _), *rows = self._rows()
@@ -23,6 +33,26 @@ class Report:
         )
         head = f'<thead><tr><th colspan="2" {left}>{escape(title)}</th></tr></thead>'
         return f'<table class="dataframe">{head}<tbody>{body}</tbody></table>'
+
+
+def _plain(value: Any) -> Any:
+    """The value in the types that JSON has."""
+    if is_dataclass(value):
+        value = {f.name: getattr(value, f.name) for f in fields(value) if f.name[0] != "_"}
+    elif hasattr(value, "columns"):
+        value = value.astype(object).where(value.notna(), None).to_dict("records")
+    elif hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def discounted(value: float | None, rate: float | None) -> list[tuple[str, str]]:
+    """The row for a discounted profit, if there is one."""
+    return [] if value is None else [("discounted profit", f"{figure(value)} at the rate {rate:g}")]
 
 
 def figure(value: float) -> str:

@@ -10,7 +10,7 @@ from math import nan
 import numpy as np
 
 from subst.engine.mdp import Floats
-from subst.model.events import Axis, Event, Option, outcomes
+from subst.model.events import Axis, ByState, Event, Option, chance_of_moving, outcomes
 
 
 def fill_rate(axes: Sequence[Axis], event: Event, taken: Floats, time: Floats) -> float:
@@ -29,9 +29,9 @@ def substitution_rate(axes: Sequence[Axis], event: Event, taken: Floats, time: F
     # Their own is what "own" draws on, or else the one stock that all unlabelled sales share.
     own = drawn.get("own") or set.intersection(*sources or [set()])
 
-    def share(option: Option) -> float:
+    def share(option: Option) -> ByState:
         if option.name not in drawn:
-            return _moves(option) or 1.0
+            return _moves_or_sells(option)
         if not drawn[option.name] or drawn[option.name] & own:
             return 0.0
         return _served(axes, event, option) * (1.0 if own else nan)
@@ -41,51 +41,53 @@ def substitution_rate(axes: Sequence[Axis], event: Event, taken: Floats, time: F
 
 def utilisation(axes: Sequence[Axis], event: Event, taken: Floats) -> float:
     """The share of time in which the line is at work."""
-    moving = [option for option in event.options if _moves(option)]
+    moving = [option for option in event.options if np.any(chance_of_moving(option))]
     usual = any(option.name == "idle" for option in event.options)
 
     def works(option: Option) -> float:
         steps = np.array(outcomes(option))
         if option.name == "idle" or not steps.any():
-            return nan if option.name != "idle" and option.revenue > 0 else 0.0
+            return nan if option.name != "idle" and np.any(option.revenue > 0) else 0.0
         if len(moving) == 1 or steps[:, [axis.high is None for axis in axes]].any():
             return 1.0
         return 1.0 if usual and steps.max() > 0 else nan  # it may only throw a switch
 
-    return _mean(list(map(works, event.options)), (taken * (event.rate > 0)).sum(axis=1))
+    return _mean(list(map(works, event.options)), taken * (event.rate > 0))
 
 
-def _served(axes: Sequence[Axis], event: Event, option: Option) -> float:
+def _served(axes: Sequence[Axis], event: Event, option: Option) -> ByState:
     """The chance that this option keeps the customer."""
-    moves = _moves(option)
-    if option.name == "lose" or not (moves or option.revenue > 0):
+    if option.name == "lose":
         return 0.0
-    drawn = _drawn_from(axes, option)
+    moves, earns, drawn = chance_of_moving(option), option.revenue > 0, _drawn_from(axes, option)
     takes = sum(p for step, p in option.steps.items() if any(step[i] < 0 for i in drawn))
-    if option.costs.get("lost sales"):
-        return takes if takes < 1 - 1e-9 else nan  # part of an order, perhaps
     if any(other.name == "lose" for other in event.options):
-        return moves or 1.0
-    if (moves and option.revenue > 0) or any(axes[i].high is None for i in drawn):
-        return moves if takes in (0, moves) else nan
-    return nan
+        kept = _moves_or_sells(option)
+    else:
+        sale = ((moves > 0) & earns) | any(axes[i].high is None for i in drawn)
+        kept = np.where(sale & ((takes == 0) | (takes == moves)), moves, nan)
+    part = np.where(takes < 1 - 1e-9, takes, nan)  # if it always takes: part of an order, perhaps
+    kept = np.where(option.costs.get("lost sales", 0), part, kept)
+    return np.where((moves > 0) | earns, kept, 0.0)
 
 
-def _moves(option: Option) -> float:
-    return sum(chance for step, chance in option.steps.items() if any(step))
+def _moves_or_sells(option: Option) -> ByState:
+    """The chance that an option moves the state. One that never does serves without stock."""
+    moves = chance_of_moving(option)
+    return np.where(moves > 0, moves, 1.0 * (np.ndim(moves) == 0))
 
 
 def _drawn_from(axes: Sequence[Axis], option: Option) -> set[int]:
     return {i for i, a in enumerate(axes) for step in outcomes(option) if a.stock and step[i] < 0}
 
 
-def _per_customer(scores: list[float], event: Event, taken: Floats, time: Floats) -> float:
+def _per_customer(scores: list[ByState], event: Event, taken: Floats, time: Floats) -> float:
     if np.ndim(event.rate) == 0:  # Poisson arrivals see time averages, however rare they are
-        return _mean(scores, taken.sum(axis=1))
+        return _mean(scores, taken)
     arrivals = float((time * event.rate).sum())
-    return _mean(scores, (taken * event.rate).sum(axis=1) / arrivals) if arrivals else nan
+    return _mean(scores, taken * event.rate / arrivals) if arrivals else nan
 
 
-def _mean(scores: list[float], shares: Floats) -> float:
-    total = sum(score * share for score, share in zip(scores, shares, strict=True) if share)
-    return float(np.clip(total, 0, 1))
+def _mean(scores: Sequence[ByState], shares: Floats) -> float:
+    parts = zip(scores, shares, strict=True)
+    return float(np.clip(sum((score * share).sum(where=share > 0) for score, share in parts), 0, 1))

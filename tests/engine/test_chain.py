@@ -29,7 +29,7 @@ def random_chain(seed):
     each = np.arange(events + 1, dtype=Index)
     reward, running = random.normal(size=events), random.normal(size=n)
     allowed = np.ones((n, events), bool)
-    return MDP(running, rate, each, reward, each, np.ones(events), target.astype(Index), allowed)
+    return MDP(running, rate, each, reward[None], each, np.ones((1, events)), target.astype(Index), allowed)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -42,7 +42,7 @@ def test_gain_bias_and_occupancy(seed):
     for _ in range(70):
         limit = limit @ limit
         limit /= limit.sum(axis=1, keepdims=True)
-    income = mdp.running + mdp.rate @ mdp.reward
+    income = mdp.running + mdp.rate @ mdp.reward[0]
 
     choice = first_allowed(mdp)
     values = chain.evaluate(mdp, choice, 0, np.zeros(0), True)

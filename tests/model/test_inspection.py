@@ -98,9 +98,9 @@ FAULTS = {
     "NaN cost": (selling(costs={"fine": math.nan}), f"cost 'fine' of {SALE} = nan: must be finite"),
     "NaN revenue": (selling(revenue=np.float64("nan")), f"revenue of {SALE} = nan"),
     "text revenue": (selling(revenue="50"), f"revenue of {SALE} = '50': must be a number"),
-    "revenue by state": (
-        selling(revenue=lambda x: 50 - x),
-        f"revenue of {SALE} must be one number",
+    "revenue with a hole": (
+        selling(revenue=lambda x: np.where(x == 3, np.nan, 50)),
+        rf"revenue of {SALE} = nan: must be finite \(in the state \(3,\)\)",
     ),
     "bare costs": (selling(costs=10), f"costs of {SALE} = 10: must be a dict"),
     "NaN holding": (
@@ -136,9 +136,9 @@ FAULTS = {
     "bare step": (selling(steps=(-1,)), f"steps of {SALE} = .*must be a dict"),
     "no step": (selling(steps={}), f"steps of {SALE} = .*must sum to 1"),
     "half a step": (selling(steps={(-0.5,): 1}), f"steps of {SALE} = .*whole numbers"),
-    "chance by state": (
+    "chances that fall short in some states": (
         selling(steps=lambda x: {(-1,): x / (x + 1)}),
-        f"{SALE} must be one number",
+        f"{SALE} = 0.0: the probabilities must sum to 1",
     ),
     "axes with no comma": (shop(axes=(Axis("x"))), r"axes must be a list.*\(Axis\(...\),\)"),
     "axes as names": (

@@ -37,7 +37,7 @@ def test_nor_is_one_that_drains_stock_only_when_it_is_high():
 )
 def test_a_hopeless_plant_is_refused_after_small_solves_only(monkeypatch, model):
     caps = []
-    monkeypatch.setattr(growth, "build", lambda m, cap: caps.append(cap) or space.build(m, cap))
+    monkeypatch.setattr(growth, "build", lambda *a: caps.append(a[1]) or space.build(*a))
     with pytest.raises(subst.TooLargeError, match="roughly.*larger units.*buy whole pallets"):
         subst.optimal(model)
     assert max(caps) < space.largest_cap(model.axes) / 2

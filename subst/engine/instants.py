@@ -1,0 +1,113 @@
+"""Events that take no time: decisions that may follow any other event.
+
+In each state they are looked at in order, and the first whose option moves the state is taken at
+once. Only if none moves does time pass. So the equation of `mdp` gains a rival,
+
+    0 = max { running(s) - g + sum_e q(s, e) max_k {...},  r(k) + sum_b p(b) [v(t(s, b)) - v(s)] },
+
+for the instant options k. This is a semi-Markov process in which some states last no time. To
+evaluate it, such a state is left at a finite rate with the clock stopped, which is exact.
+"""
+
+import numpy as np
+
+from subst.engine.jit import kernel, phase, signed
+from subst.engine.mdp import MDP, NOTHING, Floats, Ints, worth
+
+
+@kernel
+def as_run(mdp: MDP, choice: Ints) -> tuple[Floats, Floats, Floats]:
+    """The running rewards and the rates under a policy, and the clock: 1 where time passes, or 0.
+
+    Where an instant is taken, it is the only event, and nothing accrues.
+    """
+    clock = np.full(len(choice), 1.0)
+    if mdp.instants == 0:
+        return mdp.running, mdp.rate, clock
+    running, rate = mdp.running.copy(), mdp.rate.copy()
+    for s in range(len(choice)):
+        for e in range(mdp.instants):
+            if clock[s] and _moves(mdp, s, signed(choice[s, e])):
+                for other in range(rate.shape[1]):
+                    rate[s, other] = 0.0
+                running[s], rate[s, e], clock[s] = 0.0, _pace(mdp, s), 0.0
+    return running, rate, clock
+
+
+@phase
+def stay_put(mdp: MDP, choice: Ints, first: int) -> None:
+    """From state `first` on, take no instant that can be declined. Such a policy cannot circle."""
+    for e in range(mdp.instants):
+        for s in range(first, len(choice)):
+            for k in range(mdp.first_option[e], mdp.first_option[e + 1]):
+                if mdp.allowed[s, k] and not _moves(mdp, s, signed(k)):
+                    choice[s, e] = k
+                    break
+
+
+@phase
+def improve_instants(
+    mdp: MDP,
+    gain: Floats,
+    bias: Floats,
+    choice: Ints,
+    greedy: Ints,
+    residual: Floats,
+    money: float,
+    tolerance: float,
+) -> int:
+    """Finish what `improve` began, in place, and return the number of changes.
+
+    The instants are weighed from last to first, since an option that stays is worth whatever
+    comes after it. In `greedy`, ties go to staying, and otherwise to the option held: any other
+    way of breaking them could go round in a circle.
+    """
+    changes = 0
+    for s in range(len(bias)):
+        pace = _pace(mdp, s)
+        rise_tie, tie = (
+            tolerance * (money * pace + abs(gain[s])),
+            tolerance * (money + abs(bias[s])),
+        )
+        rise, value = 0.0, (residual[s] - gain[s]) / pace  # of letting time pass
+        for e in range(mdp.instants, mdp.rate.shape[1]):
+            if choice[s, e] != NOTHING:
+                rise += mdp.rate[s, e] / pace * worth(mdp, gain, bias, True, s, choice[s, e])[0]
+        for e in range(mdp.instants - 1, -1, -1):
+            best, stay, stay_rise, stay_value = signed(choice[s, e]), NOTHING, rise, value
+            if _moves(mdp, s, best):
+                rise, value = worth(mdp, gain, bias, True, s, best)
+            for k in range(mdp.first_option[e + 1] - 1, signed(mdp.first_option[e]) - 1, -1):
+                if mdp.allowed[s, k] and not _moves(mdp, s, k):
+                    stay = k
+            for k in range(signed(mdp.first_option[e]), signed(mdp.first_option[e + 1])):
+                if mdp.allowed[s, k]:
+                    up, more = stay_rise, stay_value
+                    if _moves(mdp, s, k):
+                        up, more = worth(mdp, gain, bias, True, s, k)
+                    if up > rise + rise_tie or (up >= rise - rise_tie and more > value + tie):
+                        best, rise, value = k, up, more
+            changes += best != choice[s, e]
+            level = stay_rise >= rise - rise_tie and stay_value >= value - tie
+            choice[s, e], greedy[s, e] = best, stay if stay != NOTHING and level else best
+        residual[s] = gain[s] + pace * value
+    return changes
+
+
+@phase
+def _moves(mdp: MDP, s: int, k: int) -> bool:
+    """Whether option k can lead out of state s."""
+    moves = False
+    if k != NOTHING:
+        for b in range(mdp.first_branch[k], mdp.first_branch[k + 1]):
+            moves |= mdp.target[s, b] != s
+    return moves
+
+
+@phase
+def _pace(mdp: MDP, s: int) -> float:
+    """A rate for the instants of state s. Any would do, but one like the others keeps digits."""
+    total = 0.0
+    for e in range(mdp.rate.shape[1]):
+        total += mdp.rate[s, e]
+    return total if total > 0 else 1.0

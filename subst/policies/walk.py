@@ -1,0 +1,135 @@
+"""A plant run from event to event, in a box of states. It uses none of the engine's arithmetic."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from subst.engine.interrupts import interrupted
+from subst.engine.jit import inlined, kernel
+from subst.engine.mdp import Floats, Ints
+from subst.model.events import Plant, chance_of_moving, instants
+from subst.model.inspection import read
+from subst.model.space import MOST_BRANCHES, TooLargeError, by_state
+from subst.policies.policy import Policy, choices
+
+MOST_CELLS = 3_000_000
+PAUSE = 2**18  # events between asking whether to stop
+ENDLESS = 10**7  # so many instants in a row will never end
+DONE, STILL, CIRCLING = -1, -2, -3  # how a walk ends, if no axis leaves the box
+
+
+class Box(NamedTuple):
+    """A plant under a policy, in the states from `low` to `high`, which are called cells."""
+
+    low: Ints
+    high: Ints
+    instants: int  # the first so many events take no time
+    rates: Floats  # [cell, event]
+    burn: Floats  # [cell] the running cost
+    chosen: Ints  # [cell, event] the option, or -1 if the event has no effect
+    rewards: Floats  # [row, option] with a row for each cell, or one for all
+    first_step: Ints  # [option + 1]
+    chances: Floats  # [row, step]
+    steps: Ints  # [step, axis]
+
+
+def tabulate(plant: Plant, policy: Policy, low: Ints, high: Ints) -> Box:
+    """Ask the plant and the policy about every cell."""
+    shape = high - low + 1
+    few = [step for option in read(plant, low[:, None]).options for step in option.steps.values()]
+    most = min(MOST_CELLS, MOST_BRANCHES // len(few)) if any(map(np.ndim, few)) else MOST_CELLS
+    if shape.prod(dtype=float) > most:
+        raise TooLargeError(
+            f"under this policy the state ranges over more than {most:,} values, which is"
+            " beyond the limit; make it stop producing sooner"
+        )
+    reading = read(plant, np.indices(tuple(shape)).reshape(len(shape), -1) + low[:, None])
+    options, chosen = reading.options, choices(plant, policy, reading)
+    for k, (option, e) in enumerate(zip(options, reading.owners, strict=True)):
+        # An option that neither moves nor pays needs no clock, however fast its event.
+        inert = (option.reward == 0) & (chance_of_moving(option) == 0)
+        chosen[(chosen[:, e] == k) & inert, e] = -1
+    return Box(
+        low,
+        high,
+        instants(reading.events),
+        reading.rates,
+        reading.running_cost,
+        chosen,
+        by_state([option.reward for option in options]),
+        np.cumsum([0, *(len(option.steps) for option in options)]),
+        by_state([chance for option in options for chance in option.steps.values()]),
+        np.array([step for option in options for step in option.steps], np.int64),
+    )
+
+
+@kernel
+def walk(
+    box: Box,
+    x: Ints,
+    length: int,
+    money: Floats,
+    time: Floats,
+    log: Floats,
+    random: np.random.Generator,
+) -> tuple[int, int]:
+    """Move x through batches of so many events, and add up the `money` and `time` of each.
+
+    The first events go into the rows of `log`: the wait before each, the money since the last, its
+    option, and the state that it leads to. Returns the axis that left the box, or else how the walk
+    ended, and the number of rows.
+    """
+    low, high, instants, rates, burn, chosen, rewards, first_step, chances, steps = box
+    rows = hurried = 0
+    for batch in range(len(money)):
+        count = 0
+        while count < length:
+            cell = 0
+            for i in range(len(x)):
+                if not low[i] <= x[i] <= high[i]:
+                    return i, rows
+                cell = cell * (high[i] - low[i] + 1) + x[i] - low[i]
+            wait, event = _next_event(rates, chosen, instants, cell, random)
+            if event < 0:  # nothing will ever happen again
+                money[:], time[:] = -burn[cell], 1.0
+                return STILL, rows
+            count, hurried = (count, hurried + 1) if event < instants else (count + 1, 0)
+            if hurried > ENDLESS:
+                return CIRCLING, rows
+            if count % PAUSE == PAUSE - 1 and interrupted():
+                return DONE, rows
+            option = chosen[cell, event]
+            earned = rewards[min(cell, len(rewards) - 1), option] - burn[cell] * wait
+            money[batch] += earned
+            time[batch] += wait
+            draw, step, odds = random.random(), first_step[option], min(cell, len(chances) - 1)
+            taken = step
+            while draw >= 0 and step < first_step[option + 1]:
+                taken = step if chances[odds, step] > 0 else taken
+                draw -= chances[odds, step]
+                step += 1
+            for i in range(len(x)):
+                x[i] += steps[taken, i]
+            if rows < len(log):
+                log[rows, 0], log[rows, 1], log[rows, 2] = wait, earned, option
+                for i in range(len(x)):
+                    log[rows, 3 + i] = x[i]
+                rows += 1
+    return DONE, rows
+
+
+@inlined
+def _next_event(
+    rates: Floats, chosen: Ints, instants: int, cell: int, random: np.random.Generator
+) -> tuple[float, int]:
+    """The wait, and the event: the first instant that moves, or else the earliest clock."""
+    wait, event = np.inf, -1
+    for e in range(rates.shape[1]):
+        if chosen[cell, e] >= 0 and not 0 <= event < instants:
+            if e < instants:
+                wait, event = 0.0, e
+            elif rates[cell, e] > 0:
+                clock = random.standard_exponential() / rates[cell, e]
+                if clock < wait:
+                    wait, event = clock, e
+    return wait, event

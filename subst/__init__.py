@@ -25,8 +25,10 @@ from subst.rules.grades_rule import GradesRule
 from subst.rules.heuristic import heuristic
 from subst.rules.threshold import ThresholdRule
 from subst.rules.tuning import tuned
+from subst.rules.variant_rule import VariantRule
 
 if TYPE_CHECKING:
+    from subst.figures.paths import plot_path
     from subst.figures.plots import plot
     from subst.scenarios.solving import batch, sweep
 else:
@@ -49,12 +51,14 @@ __all__ = [
     "TooLargeError",
     "TwoWayModel",
     "Variant",
+    "VariantRule",
     "batch",
     "decide",
     "evaluate",
     "heuristic",
     "optimal",
     "plot",
+    "plot_path",
     "simulate",
     "sweep",
     "tuned",

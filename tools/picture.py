@@ -16,7 +16,7 @@ import subst
 from subst.engine.chain import evaluate
 from subst.engine.iteration import policy_iteration
 from subst.engine.mdp import improve
-from subst.figures.regions import MARKS
+from subst.figures.marks import FAMILIAR
 from subst.figures.style import BLUE, GREY, INK, png, subplots
 from subst.model.space import build
 from subst.policies.growth import solutions
@@ -52,7 +52,7 @@ def draw() -> Figure:
     ax.scatter(*space.x[:, making], s=36, marker="s", color=BLUE, alpha=0.25, lw=0)
     ax.scatter(*space.x, s=1.5, color=GREY)
     for move in ("demand 1", "downward"), ("demand 2", "upward"):
-        _, marker, colour = MARKS[move]
+        _, marker, colour, *_ = FAMILIAR[move]
         ax.scatter(*space.x[:, takes(space, solution, *move)], s=14, marker=marker, color=colour)
 
     answer = "a policy,\nits profit,\nand bounds"

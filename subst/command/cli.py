@@ -52,7 +52,7 @@ def _own_the_process(arguments: Namespace) -> None:
     # Searching numba's objects for garbage, as they load and at exit, takes a quarter of a solve.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
-    if arguments.command != "batch" and not getattr(arguments, "plot", None):
+    if arguments.command != "batch" and not any(map(vars(arguments).get, ("plot", "table"))):
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # no file to tidy, so stop even inside numba
 
 

@@ -24,6 +24,8 @@ EXTENSIONS = {
     "w1": "backorders: cost per waiting class 1 customer and unit time",
     "w2": "backorders: the same for class 2",
     "batch-size": "batch production: units finished at once",
+    "phases": "Erlang production times: phases for each unit or batch, with the same mean time",
+    "setup-cost": "paid each time the line goes from stopped to running",
 }
 
 
@@ -60,10 +62,21 @@ def parser() -> ArgumentParser:
     solve.add_argument(
         "--certify", action="store_true", help="prove the optimum for unlimited stock (slower)"
     )
+    solve.add_argument(
+        "--table", metavar="FILE", type=Path, help="write the optimal policy: .csv or .xlsx"
+    )
+    solve.add_argument("--discount", metavar="RATE", help="discount at this continuous rate")
+    for grade in "12":
+        meaning = f"with --discount: class {grade} stock at the start (default 0)"
+        solve.add_argument(f"--x{grade}", metavar="N", help=meaning)
 
     decide = _plant(command("decide", "say what to do at a given stock"))
     for grade in "12":
         decide.add_argument(f"--x{grade}", required=True, metavar="N", help=f"class {grade} stock")
+    decide.add_argument("--phase", metavar="N", help="with --phases: those done (default 0)")
+    decide.add_argument(
+        "--running", metavar="0|1", help="with --setup-cost: 1 if the line is running (default 0)"
+    )
 
     simulate = _plant(command("simulate", "check the profits by simulation"))
     simulate.add_argument("--seed", default="0", metavar="N", help="default 0")
@@ -94,7 +107,7 @@ def _plant(command: ArgumentParser) -> ArgumentParser:
         help="costs (default) charges for lost sales and substitutions; plain does not, and has no"
         " upward substitution",
     )
-    more = command.add_argument_group("extensions, one at a time; these give the optimum only")
+    more = command.add_argument_group("features, in any combination")
     for name, meaning in EXTENSIONS.items():
         more.add_argument(f"--{name}", metavar="X", help=meaning)
     for group, flag, meaning in [

@@ -1,6 +1,5 @@
 """``subst batch``: a file of plants in, a file of results out."""
 
-import codecs
 import os
 import signal
 import sys
@@ -12,8 +11,7 @@ from pathlib import Path
 from threading import Thread
 
 from subst.command.console import announce, tell
-from subst.command.subcommands import whole
-from subst.model import validation as valid
+from subst.command.subcommands import check_suffix, whole
 from subst.model.two_grades import Model
 from subst.rules.comparison import compare
 from subst.scenarios import reading, solving, writing
@@ -27,11 +25,10 @@ def batch(arguments: Namespace) -> int:
     """Solve every row, write the results, report the rows that failed, and count them."""
     jobs = solving.workers() if arguments.jobs is None else whole("jobs", arguments.jobs, 1)
     output: Path | None = arguments.output
-    if output and output.suffix.lower() not in (".csv", ".xlsx"):
-        raise valid.refuse("output", str(output), "must end in .csv or .xlsx")
+    check_suffix("output", output, writing.SHEETS)
     table = _read(arguments)
     found = columns(table.header)
-    titles = solving.result_columns(arguments.tuned)
+    titles = solving.result_columns(arguments.tuned, solving.has_features(found))
     kept = solving.passed_through(table.header, titles)
     kept |= {column: name for name, column in found.items()}
     remarks: list[str] = []
@@ -42,7 +39,7 @@ def batch(arguments: Namespace) -> int:
         plants = scenarios(table.header, found, table.rows, table.marks)
         # Rows that arrive on a terminal show the progress themselves.
         bar = not arguments.no_progress and bool(output or not sys.stdout.isatty())
-        solved = solving.solve_all(plants, len(table.rows), arguments.tuned, executor, bar)
+        solved = solving.solve_all(plants, len(table.rows), titles, executor, bar)
         with closing(solved):
             for line, (plant, result) in zip(table.lines, solved, strict=True):
                 place = f"{arguments.file}, line {line}"
@@ -61,10 +58,10 @@ def batch(arguments: Namespace) -> int:
         executor = stack.enter_context(_executor(min(jobs, MOST_JOBS), len(table.rows)))
         results = stack.enter_context(closing(rows(executor)))
         try:
-            if output and file and output.suffix.lower() == ".xlsx":
-                writing.write_xlsx(file, results, table.from_text)
+            if output and file:
+                writing.write_sheet(file, output, results, table.from_text)
             else:
-                writing.write_csv(codecs.getwriter("utf-8")(file) if file else sys.stdout, results)
+                writing.write_csv(sys.stdout, results)
         except BrokenExecutor:  # the system killed a worker
             raise MemoryError from None
     sys.stdout.flush()

@@ -5,33 +5,39 @@ import json
 import sys
 import warnings
 from argparse import Namespace
-from dataclasses import asdict, fields
+from contextlib import ExitStack
+from dataclasses import asdict
+from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import subst
 from subst.command.console import announce
 from subst.model import validation as valid
-from subst.model.backorders import BackorderModel
-from subst.model.batches import BatchModel
-from subst.model.two_grades import Model, allows_upward
-from subst.model.two_way import TwoWayModel
+from subst.model.backorders import LIST
+from subst.model.events import Plant
+from subst.model.setups import OUTPUT
+from subst.model.variant import PHASE, RUNNING
+from subst.policies.admission import check_state
 from subst.policies.optimum import Optimum
 from subst.policies.report import figure
 from subst.rules.comparison import Comparison, compare, rules
 from subst.rules.threshold import RuleResult
 from subst.scenarios import spelling
-from subst.scenarios.writing import replacing
+from subst.scenarios.assembly import CHECKS, WAITING, assemble, parameters
+from subst.scenarios.rows import PARAMETERS
+from subst.scenarios.writing import SHEETS, replacing, write_sheet
 
 Results = dict[str, Optimum | RuleResult]
 
-EXTENSIONS: dict[type[Model], tuple[str, ...]] = {
-    TwoWayModel: ("upward_interior", "refusal"),
-    BackorderModel: ("backlog_limit", "w1", "w2"),
-    BatchModel: ("batch_size",),
-}
 TITLES = {"optimal": "Optimum", "heuristic": "Thesis's rule", "tuned": "Tuned rule"}
-EVENTS = {"production": "The line", "demand 1": "Class 1 customer", "demand 2": "Class 2 customer"}
+EVENTS = {
+    "production": "The line",
+    OUTPUT: "Its output",
+    "demand 1": "Class 1 customer",
+    "demand 2": "Class 2 customer",
+    LIST: "Those waiting",
+}
 WORDS: dict[str | None, str] = {
     "idle": "stay idle",
     "own": "serve from own stock",
@@ -41,84 +47,108 @@ WORDS: dict[str | None, str] = {
     "wait": "ask to wait",
     "pass down": "produce, and give either grade to a waiting class 1 customer",
     "pass up": "produce, and give either grade to a waiting class 2 customer",
+    "keep": "let them wait",
+    "serve 1 from 2": "serve one of class 1 from class 2 now",
+    "serve 2 from 1": "serve one of class 2 from class 1 now",
+}
+SWITCHING: dict[int | None, dict[str | None, str]] = {  # by whether the line is running
+    0: {"idle": "stay stopped", "produce": "start"},
+    1: {"idle": "stop", "produce": "keep running"},
 }
 PICTURES = (".png", ".pdf", ".svg")
 
 
-def plant(arguments: Namespace) -> Model:
+def plant(arguments: Namespace) -> Plant:
     """The model that the flags describe."""
-    given = {name: value for name, value in vars(arguments).items() if value is not None}
-    asked = {kind: [n for n in names if n in given] for kind, names in EXTENSIONS.items()}
-    kinds = [kind for kind in asked if asked[kind]]
-    if len(kinds) > 1:
-        both = " and ".join(_flag(asked[kind][0]) for kind in kinds)
-        raise valid.ParameterError(f"{both} belong to different extensions; use one at a time")
-    kind = kinds[0] if kinds else Model
-    given = {"upward_interior": False, "refusal": False} | given
-    if missing := [_flag(name) for name in EXTENSIONS.get(kind, ()) if name not in given]:
-        raise valid.ParameterError(f"{_flag(asked[kind][0])} needs {' and '.join(missing)} as well")
-    names = [field.name for field in fields(kind) if field.name in given]
-    values: dict[str, Any] = {name: spelling.value(name, given[name]) for name in names}
-    model = kind(**values)
-    idle = ["lost_sales", "alpha"] if model.scheme == "plain" else []
-    idle += [] if allows_upward(model) else ["upward_interior"]
+    given = {name: text for name in PARAMETERS if (text := getattr(arguments, name)) is not None}
+    asked = [name for name in WAITING if name in given]
+    if asked and (missing := [_flag(name) for name in WAITING if name not in given]):
+        raise valid.ParameterError(f"{_flag(asked[0])} needs {' and '.join(missing)} as well")
+    values = {name: CHECKS[name](name, spelling.value(name, given[name])) for name in given}
+    plain = values.get("scheme") == "plain"
+    idle = ["lost_sales", "alpha"] if plain else []
+    idle += ["upward_interior"] if plain or "upward" in values else []
     for name in filter(values.get, idle):
-        cause = "--scheme plain" if model.scheme == "plain" else "--no-upward"
+        cause = "--scheme plain" if plain else "--no-upward"
         warnings.warn(f"{_flag(name)} has no effect with {cause}", stacklevel=2)
-    return model
+    return assemble(values)
 
 
 def solve(arguments: Namespace) -> None:
     """The optimum, and each rule in words with its profit and gap."""
     model = plant(arguments)
-    if arguments.plot and arguments.plot.suffix.lower() not in PICTURES:
-        raise valid.refuse("plot", str(arguments.plot), f"must end in {' or '.join(PICTURES)}")
+    check_suffix("plot", arguments.plot, PICTURES)
+    check_suffix("table", arguments.table, SHEETS)
+    state, rate = _state(model, arguments), _discount(arguments)
     announce()
-    found = compare(model, certify=arguments.certify)
-    if arguments.plot:
-        with replacing(arguments.plot) as file:
-            _draw(model, found, file, arguments.plot)
-    best = found.best
+    found = compare(model, certify=arguments.certify, discount=rate, start=state if rate else None)
+    with ExitStack() as files:  # neither file appears unless both can
+        if arguments.table:
+            table = found.best.table()
+            rows = table.astype(object).where(table.notna(), None).itertuples(index=False)
+            file = files.enter_context(replacing(arguments.table))
+            write_sheet(file, arguments.table, chain([list(table)], rows))
+        if arguments.plot:
+            _draw(model, found, files.enter_context(replacing(arguments.plot)), arguments.plot)
     if arguments.json:
-        keys = ("profit_rate", "lower", "upper", "cap", "states", "reaches_cap", "bound")
-        blocks = {"optimal": {key: getattr(best, key) for key in keys}}
-        for name, rule in found.rules.items():
-            gap = {"gap_percent": found.gap_percent(rule), "gap_basis": found.basis}
-            money = {"profit_rate": rule.profit_rate, **gap, "notes": rule.notes}
-            blocks[name] = asdict(rule.policy) | money
-        _print_json(model, blocks)
-        return
+        outset = {"discount": rate, "state": state} if rate else {}
+        _print_json(model, outset | _blocks(found))
+    else:
+        _print_words(found, state)
+
+
+def _blocks(found: Comparison) -> dict[str, Any]:
+    keys = ("profit_rate", "lower", "upper", "cap", "states", "reaches_cap", "bound")
+    blocks = {"optimal": {key: getattr(found.best, key) for key in keys}}
     for name, rule in found.rules.items():
-        profit = f"profit {figure(rule.profit_rate)} per unit time"
+        gap = {"gap_percent": found.gap_percent(rule), "gap_basis": found.basis}
+        money = {"profit_rate": rule.profit_rate, **gap, "notes": rule.notes}
+        blocks[name] = asdict(rule.policy) | money
+    if rate := found.best.discount:
+        return {name: {"value": b["profit_rate"] / rate} | b for name, b in blocks.items()}
+    return blocks
+
+
+def _print_words(found: Comparison, state: dict[str, int]) -> None:
+    best = found.best
+    for name, rule in found.rules.items():
         basis = " of revenue, as profit is near zero" if found.basis == "revenue" else ""
-        print(f"{TITLES[name]}: {profit}; gap to the optimum {found.gap_percent(rule):.2f}%{basis}")
+        gap = f"gap to the optimum {found.gap_percent(rule):.2f}%{basis}"
+        print(f"{TITLES[name]}: {_profit(rule, best.discount)}; {gap}")
         print(*(f"  {line}" for line in (*rule.policy.describe(), *rule.notes)), "", sep="\n")
-    print(f"{TITLES['optimal']}: profit {figure(best.profit_rate)} per unit time")
+    print(f"{TITLES['optimal']}: {_profit(best, best.discount)}")
+    if best.discount:
+        print(f"  From {_in_words(state)}, at the rate {best.discount:g}.")
     if best.bound == "unlimited":
         print(f"  Proved: with no limit on stock, no policy earns more than {figure(best.upper)}.")
     elif best.reaches_cap:
         print(f"  It produces up to a total stock of {best.cap}, and might go on beyond that,")
         print("  but stock practically never gets so high.")
-    print("  To see its decisions, add --plot FILE or use `subst decide`.")
+    other = "--table FILE" if best.discount else "use `subst decide`"
+    print(f"  To see its decisions, add --plot FILE or {other}.")
     print("\nx1 is the stock of class 1, the lower grade, and x2 that of class 2.")
 
 
 def decide(arguments: Namespace) -> None:
     """What each policy does in one state."""
     model = plant(arguments)
-    x = [whole(axis.name, getattr(arguments, axis.name), axis.low) for axis in model.axes]
+    state = _state(model, arguments)
     announce()
-    results: Results = {"optimal": subst.optimal(model, cover=max(sum(x), 0))}
+    results: Results = {"optimal": subst.optimal(model, cover=max(state["x1"] + state["x2"], 0))}
     results |= rules(model, subst.optimal(model))  # the same rules as `solve` gives
-    blocks = {name: subst.decide(model, result.policy, *x) for name, result in results.items()}
+    blocks = {name: subst.decide(model, r.policy, *state.values()) for name, r in results.items()}
+    events = [event for event in EVENTS if event in blocks["optimal"]]
     if arguments.json:
-        keyed = {name: {e.replace(" ", ""): blocks[name][e] for e in EVENTS} for name in blocks}
-        return _print_json(model, {"state": {"x1": x[0], "x2": x[1]}} | keyed)
+        keyed = {name: {e.replace(" ", ""): blocks[name][e] for e in events} for name in blocks}
+        return _print_json(model, {"state": state} | keyed)
+    words = WORDS | SWITCHING.get(state.get(RUNNING), {})
     rows = [
-        [label, *(WORDS.get(block[event], block[event]) for block in blocks.values())]
-        for event, label in EVENTS.items()
+        [EVENTS[event], *(words.get(block[event], block[event]) for block in blocks.values())]
+        for event in events
+        if event != OUTPUT
+        or any(block[event] not in ("idle", "produce") for block in blocks.values())
     ]
-    return _print_table([[f"x1 = {x[0]}, x2 = {x[1]}", *map(TITLES.get, blocks)], *rows])
+    return _print_table([[_in_words(state), *map(TITLES.get, blocks)], *rows])
 
 
 def simulate(arguments: Namespace) -> None:
@@ -130,7 +160,7 @@ def simulate(arguments: Namespace) -> None:
     results: Results = {"optimal": best, **rules(model, best)}
     blocks = {}
     for name, exact in results.items():
-        sample = subst.simulate(model, exact.policy, **run)
+        sample = subst.simulate(model, exact.policy, seed=run["seed"], events=run["events"])
         blocks[name] = {key: getattr(sample, key) for key in ("profit_rate", "lower", "upper")}
         blocks[name]["exact_profit_rate"] = exact.profit_rate
     if arguments.json:
@@ -161,13 +191,50 @@ def whole(name: str, text: str, least: int = 0) -> int:
     return valid.count(name, number, least)
 
 
+def check_suffix(name: str, path: Path | None, suffixes: tuple[str, ...]) -> None:
+    """Refuse a file that the command would not know how to write."""
+    if path and path.suffix.lower() not in suffixes:
+        raise valid.refuse(name, str(path), f"must end in {' or '.join(suffixes)}")
+
+
+def _state(model: Plant, arguments: Namespace) -> dict[str, int]:
+    """The state that the flags give, by axis."""
+    given, names = vars(arguments), [axis.name for axis in model.axes]
+    for axis, feature in (PHASE, "phases"), (RUNNING, "setup_cost"):
+        if given.get(axis) is not None and axis not in names:
+            raise valid.ParameterError(f"{_flag(axis)} needs {_flag(feature)} as well")
+    texts = ((axis, given.get(axis.name)) for axis in model.axes)
+    state = [0 if text is None else whole(axis.name, text, axis.low) for axis, text in texts]
+    return dict(zip(names, check_state(model, state), strict=True))
+
+
+def _discount(arguments: Namespace) -> float | None:
+    if arguments.discount is not None:
+        return valid.amount("discount", spelling.value("discount", arguments.discount))
+    for name in "x1", "x2":
+        if getattr(arguments, name) is not None:
+            cause = "needs --discount as well, since long-run profit is reckoned from empty stock"
+            raise valid.ParameterError(f"{_flag(name)} {cause}")
+    return None
+
+
+def _profit(result: Optimum | RuleResult, discount: float | None) -> str:
+    if discount:
+        return f"discounted profit {figure(result.profit_rate / discount)}"
+    return f"profit {figure(result.profit_rate)} per unit time"
+
+
+def _in_words(state: dict[str, int]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in state.items())
+
+
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _print_json(model: Model, blocks: dict[str, Any]) -> None:
+def _print_json(model: Plant, blocks: dict[str, Any]) -> None:
     absent = {name: None for name in TITLES if name not in blocks}
-    print(json.dumps({"model": asdict(model)} | blocks | absent, indent=2, allow_nan=False))
+    print(json.dumps({"model": parameters(model)} | blocks | absent, indent=2, allow_nan=False))
 
 
 def _print_table(rows: list[list[Any]]) -> None:
@@ -176,7 +243,7 @@ def _print_table(rows: list[list[Any]]) -> None:
         print("   ".join(map(str.ljust, row, widths)).rstrip())
 
 
-def _draw(model: Model, found: Comparison, file: BinaryIO, path: Path) -> None:
+def _draw(model: Plant, found: Comparison, file: BinaryIO, path: Path) -> None:
     from subst.figures import plots, style
 
     results: Results = {"optimal": found.best, **found.rules}
@@ -184,7 +251,7 @@ def _draw(model: Model, found: Comparison, file: BinaryIO, path: Path) -> None:
     picture, axes = style.subplots(1, len(results), size=size, squeeze=False)
     window = None  # the optimum's, once it is drawn
     for ax, (name, result) in zip(axes.flat, results.items(), strict=True):
-        title = f"{TITLES[name]}: {figure(result.profit_rate)} per unit time"
+        title = f"{TITLES[name]}: {_profit(result, found.best.discount).removeprefix('profit ')}"
         plots.plot(model, result.policy, ax=ax, window=window, title=title)
         window = int(ax.get_xlim()[1]), int(ax.get_ylim()[1])
     picture.savefig(file, format=path.suffix.lower()[1:], dpi=160)

@@ -221,7 +221,7 @@ def _commonest(share: Floats, anchor: int) -> int:
 def _closed_gain(share: Floats, members: Ints, accrual: _Accrual, values: Values) -> None:
     """A class that is never left has one gain: its income, averaged over its stationary law.
 
-    If no time passes in it, the gain is not a number.
+    If no time passes in it, the weights are infinite and the gain is not a number.
     """
     income, clock = accrual
     total = gain = 0.0

@@ -6,7 +6,7 @@ are numbered by their sum, so a smaller grid is the beginning of a larger one.
 
 import numpy as np
 
-from subst.engine.jit import inlined, kernel
+from subst.engine.jit import inlined, kernel, unsigned
 from subst.engine.mdp import Floats, Index, Ints, Mask, row
 
 
@@ -59,14 +59,15 @@ def link(
     target = np.empty((n, len(steps)), Index)
     for option in range(len(first_branch) - 1):
         for b in range(first_branch[option], first_branch[option + 1]):
-            t = 0
-            for s in range(n):
-                while t < n - 1 and key[t] < key[s] + shift[b]:
-                    t += 1
-                target[s, b] = t
-                if probability[row(probability, s), b] == 0:
+            t, last, ahead = unsigned(0), unsigned(n - 1), shift[b]
+            for s in range(unsigned(n)):
+                if ahead == 0 or probability[row(probability, s), b] == 0:
                     target[s, b] = s
-                elif key[t] != key[s] + shift[b]:
+                    continue
+                while t < last and key[t] < key[s] + ahead:
+                    t += unsigned(1)
+                target[s, b] = t
+                if key[t] != key[s] + ahead:
                     allowed[s, option] = False
     origin = 0
     while key[origin] != 0:

@@ -4,7 +4,7 @@ import numpy as np
 
 from subst.engine.instants import stay_put
 from subst.engine.interrupts import interrupted
-from subst.engine.jit import inlined, kernel, phase, signed
+from subst.engine.jit import inlined, kernel, phase, signed, unsigned
 from subst.engine.mdp import MDP, NOTHING, Floats, Ints, first_allowed, row
 
 LARGE = 500_000  # with this many branches in all, ask after each sweep whether to stop
@@ -25,7 +25,7 @@ def truncate(mdp: MDP, n: int) -> tuple[MDP, int]:
     return MDP(running[:n], rate[:n], *options, target[:n], allowed, instants), whole
 
 
-@kernel
+@phase
 def extend(mdp: MDP, known: Ints) -> Ints:
     """A policy that is `known` in the first states. Each later one copies a similar neighbour."""
     choice = first_allowed(mdp)
@@ -35,7 +35,8 @@ def extend(mdp: MDP, known: Ints) -> Ints:
             option = known[s, e] if s < len(known) else choice[like, e]
             if option != NOTHING and mdp.allowed[s, option]:
                 choice[s, e] = option
-    stay_put(mdp, choice, len(known))
+    for s in range(len(known), len(choice) if mdp.instants else 0):
+        stay_put(mdp, choice, s)  # copied instants could go round in a circle
     return choice
 
 
@@ -75,24 +76,24 @@ def relax(mdp: MDP, gain: float, bias: Floats, choice: Ints, sweeps: int, tolera
     quiet = 0  # sweeps since a choice last changed
     for _ in range(sweeps):
         quiet += 1
-        for s in range(len(bias)):
+        for s in range(unsigned(len(bias))):
             excess, out, slack = running[s] - gain, 0.0, tolerance * abs(bias[s])
             paid, chances = row(reward, s), row(probability, s)
             for e in range(rate.shape[1]):
-                best, top, moves = NOTHING, -np.inf, False
+                best, top = NOTHING, -np.inf
                 for k in range(first_option[e], first_option[e + 1]):
                     if allowed[s, k]:
-                        value, leaves = reward[paid, k], False
-                        for b in range(first_branch[k], first_branch[k + 1]):
+                        b = unsigned(first_branch[k])  # most options have one, which needs no loop
+                        value = reward[paid, k] + probability[chances, b] * bias[target[s, b]]
+                        while (b := b + unsigned(1)) < first_branch[k + 1]:
                             value += probability[chances, b] * bias[target[s, b]]
-                            leaves |= target[s, b] != s
                         if value > top + slack:
-                            best, top, moves = signed(k), value, leaves
+                            best, top = signed(k), value
                 if best != choice[s, e]:
                     choice[s, e], quiet = best, 0
                 if best != NOTHING:
                     excess += rate[s, e] * (top - bias[s])
-                    out += rate[s, e] * moves
+                    out += rate[s, e] * (top != reward[paid, unsigned(best)] + bias[s])  # it moves
             if out > 0:
                 bias[s] += excess / out
         if quiet > 1 + sweeps // 8 or (target.size > LARGE and interrupted()):

@@ -14,6 +14,8 @@ import numpy as np
 from subst.engine.jit import kernel, phase, signed
 from subst.engine.mdp import MDP, NOTHING, Floats, Ints, worth
 
+DEPTH = 3  # how far to count the instants that follow an option
+
 
 @kernel
 def as_run(mdp: MDP, choice: Ints) -> tuple[Floats, Floats, Floats]:
@@ -35,14 +37,27 @@ def as_run(mdp: MDP, choice: Ints) -> tuple[Floats, Floats, Floats]:
 
 
 @phase
-def stay_put(mdp: MDP, choice: Ints, first: int) -> None:
-    """From state `first` on, take no instant that can be declined. Such a policy cannot circle."""
+def stay_put(mdp: MDP, choice: Ints, s: int) -> None:
+    """In state s, take no instant that can be declined."""
     for e in range(mdp.instants):
-        for s in range(first, len(choice)):
-            for k in range(mdp.first_option[e], mdp.first_option[e + 1]):
-                if mdp.allowed[s, k] and not _moves(mdp, s, signed(k)):
-                    choice[s, e] = k
-                    break
+        for k in range(mdp.first_option[e], mdp.first_option[e + 1]):
+            if mdp.allowed[s, k] and not _moves(mdp, s, signed(k)):
+                choice[s, e] = k
+                break
+
+
+@phase
+def unwind(mdp: MDP, choice: Ints, weight: Floats) -> bool:
+    """Stay put wherever the policy goes round in no time, and say whether it did anywhere.
+
+    Improvement closes such a round only if it pays, or by rounding. Rounding does not persist.
+    """
+    circling = False
+    for s in range(len(weight)):
+        if not weight[s] < np.inf:
+            stay_put(mdp, choice, s)
+            circling = True
+    return circling
 
 
 @phase
@@ -73,6 +88,8 @@ def improve_instants(
         for e in range(mdp.instants, mdp.rate.shape[1]):
             if choice[s, e] != NOTHING:
                 rise += mdp.rate[s, e] / pace * worth(mdp, gain, bias, True, s, choice[s, e])[0]
+        if not _hurries(mdp, choice, s):
+            value = max(value, 0.0)  # what it has, even if `improve` gave up value for gain
         for e in range(mdp.instants - 1, -1, -1):
             best, stay, stay_rise, stay_value = signed(choice[s, e]), NOTHING, rise, value
             if _moves(mdp, s, best):
@@ -92,6 +109,40 @@ def improve_instants(
             choice[s, e], greedy[s, e] = best, stay if stay != NOTHING and level else best
         residual[s] = gain[s] + pace * value
     return changes
+
+
+def directly(mdp: MDP, gain: Floats, bias: Floats, choice: Ints, tolerance: float) -> Ints:
+    """The policy, with ties settled for the option that needs the fewest instants after it.
+
+    Asking a customer to wait, and then serving them at once, is only a roundabout sale.
+    """
+    _, rate, clock = as_run(mdp, choice)
+    states, choice = np.arange(len(choice)), choice.copy()
+
+    def after(values: Floats) -> Floats:
+        """The mean of the values where each option leads, as an array [state, option]."""
+        return np.add.reduceat(mdp.probability * values[mdp.target], mdp.first_branch[:-1], axis=1)
+
+    taken, to_come = choice[states, rate.argmax(axis=1)], 1 - clock
+    for _ in range(DEPTH):
+        to_come = (1 - clock) * (1 + after(to_come)[states, taken])
+    value, level, fuss = mdp.reward + after(bias), after(gain), after(to_come)
+    for e in range(mdp.instants, mdp.rate.shape[1]):
+        for k in range(mdp.first_option[e], mdp.first_option[e + 1]):
+            held = states, choice[:, e]
+            tied = value[:, k] >= value[held] - tolerance * (abs(value[held]) + abs(bias))
+            tied &= level[:, k] >= level[held] - tolerance * abs(gain)
+            choice[tied & mdp.allowed[:, k] & (fuss[:, k] < fuss[held] - 1e-9), e] = k
+    return choice
+
+
+@phase
+def _hurries(mdp: MDP, choice: Ints, s: int) -> bool:
+    """Whether the policy takes an instant in state s."""
+    hurries = False
+    for e in range(mdp.instants):
+        hurries |= _moves(mdp, s, signed(choice[s, e]))
+    return hurries
 
 
 @phase

@@ -12,7 +12,7 @@ import numpy as np
 from subst.engine.chain import Values, evaluate, update
 from subst.engine.elimination import no_factors
 from subst.engine.guesses import LARGE, affordable_sweeps, extend, relax, truncate
-from subst.engine.instants import improve_instants
+from subst.engine.instants import improve_instants, unwind
 from subst.engine.interrupts import interrupted
 from subst.engine.jit import kernel, phase
 from subst.engine.mdp import MDP, Floats, Ints, first_allowed, improve, rewards
@@ -20,6 +20,7 @@ from subst.engine.mdp import MDP, Floats, Ints, first_allowed, improve, rewards
 TIE = 1e-13  # options this close, relative to the bias, are equally good
 PATIENCE = 40  # rounds after which a change is more likely rounding noise than progress
 ROUNDS = 1000
+CIRCLES = 20  # a round of instants that comes back so often is in the plant, not in the rounding
 SHRINK, FEW = 6, 80  # a cold start first tries a sixth of the states, if that is not too few
 SKETCH = 3  # rounds to spend on such a trial
 GUESSES = 12  # rounds that look ahead; the rest are Howard's alone, so it must end
@@ -48,19 +49,23 @@ def policy_iteration(mdp: MDP, origin: int, warm: Solution | None = None) -> Sol
     `warm` is the solution of a smaller process whose states are the first states of this one.
     """
     choice, hint = (warm.choice, warm.values.weight) if warm else _sketch(mdp, origin)
-    solution = _iterate(mdp, origin, extend(mdp, choice), hint, ROUNDS)
+    solution = _iterate(mdp, origin, choice, hint, ROUNDS)
     if solution.iterations == ROUNDS:
         raise ConvergenceError(f"policy iteration did not settle in {ROUNDS} rounds")
     return solution
 
 
 @kernel
-def _iterate(mdp: MDP, origin: int, choice: Ints, hint: Floats, most: int) -> Solution:
-    """At most so many rounds from the policy `choice`, which is changed in place."""
-    rounds, tolerance, factors = 0, TIE, no_factors()
+def _iterate(mdp: MDP, origin: int, known: Ints, hint: Floats, most: int) -> Solution:
+    """At most so many rounds from a policy that is `known` in the first states."""
+    choice = extend(mdp, known)
+    rounds, unwound, tolerance, factors = 0, 0, TIE, no_factors()
     everywhere = len(choice) > 0  # True, but not as a constant: see `jit`
     while True:
         values, factors = update(mdp, choice, origin, hint, everywhere, factors)
+        if mdp.instants and unwound < CIRCLES and unwind(mdp, choice, values.weight):
+            unwound += 1
+            continue
         gain, bias = values.gain, values.bias
         changes, greedy, residual, money = improve(mdp, gain, bias, choice, tolerance)
         if mdp.instants:
@@ -103,7 +108,7 @@ def _sketch(mdp: MDP, origin: int) -> tuple[Ints, Floats]:
         return np.zeros((0, mdp.rate.shape[1]), np.int16), np.zeros(0)
     part, whole = truncate(mdp, n)
     choice, hint = _sketch(part, origin)
-    rough = _iterate(part, origin, extend(part, choice), hint, SKETCH)
+    rough = _iterate(part, origin, choice, hint, SKETCH)
     return rough.choice[:whole], rough.values.weight
 
 

@@ -43,7 +43,7 @@ class MDP(NamedTuple):
 @inlined
 def row(table: Floats, s: int) -> int:
     """The row of a table that applies in state s."""
-    return unsigned(s if len(table) > 1 else 0)
+    return unsigned(s) if len(table) > 1 else unsigned(0)
 
 
 @kernel
@@ -140,12 +140,13 @@ def worth(
     mdp: MDP, gain: Floats, bias: Floats, gain_varies: bool, s: int, k: int
 ) -> tuple[float, float]:
     """The rise in gain from option k, and its value: the braces of the optimality equation."""
-    rise, value = 0.0, mdp.reward[row(mdp.reward, s), k]
-    for b in range(mdp.first_branch[k], mdp.first_branch[k + 1]):
-        chance = mdp.probability[row(mdp.probability, s), b]
-        value += chance * (bias[mdp.target[s, b]] - bias[s])
+    rise, value, at = 0.0, mdp.reward[row(mdp.reward, s), k], row(mdp.probability, s)
+    b, end = unsigned(mdp.first_branch[k]), mdp.first_branch[k + 1]
+    while b < end:
+        value += mdp.probability[at, b] * (bias[mdp.target[s, b]] - bias[s])
         if gain_varies:
-            rise += chance * (gain[mdp.target[s, b]] - gain[s])
+            rise += mdp.probability[at, b] * (gain[mdp.target[s, b]] - gain[s])
+        b += unsigned(1)
     return rise, value
 
 

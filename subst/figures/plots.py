@@ -1,6 +1,7 @@
-"""A policy drawn on the (x1, x2) plane."""
+"""A policy drawn on a plane of its states, or along one axis."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,48 +10,62 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import offset_copy
 
-from subst.engine.mdp import Ints, Mask
+from subst.engine.mdp import Floats, Ints, Mask
 from subst.figures import style
-from subst.figures.regions import LATTICE, MARKS, PRODUCE, UNKNOWN, regions, ticks
+from subst.figures.marks import Mark
+from subst.figures.regions import PRODUCE, RESTART, UNKNOWN, areas, ask, biases, marked
+from subst.figures.strips import draw_strips
+from subst.figures.view import LATTICE, View, axis_label, choose
 from subst.model import validation as valid
 from subst.model.events import Plant
-from subst.model.inspection import read
 from subst.policies.admission import admit
-from subst.policies.evaluation import Performance, evaluate
-from subst.policies.policy import Policy
+from subst.policies.evaluation import evaluate
+from subst.policies.policy import Policy, Rule
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
+TINTS = {PRODUCE: (style.BLUE, 1), RESTART: (style.BLUE, 2), UNKNOWN: (style.GREY, 1)}  # in layers
 
 
 def plot(
     model: Plant,
-    policy: Policy,
+    policy: Rule,
     *,
     ax: Axes | None = None,
-    window: tuple[int, int] | None = None,
+    window: tuple[int, ...] | int | None = None,
     distribution: bool = True,
     title: str = "",
     legend: bool = True,
+    at: Mapping[str, int] | None = None,
+    bias: bool = False,
 ) -> Figure:
-    """Draw where a policy produces, substitutes and turns customers away.
+    """Draw what a policy decides in each state.
+
+    On a plane, a tint shows where the line produces. Every other option has a mark of its own,
+    except that an event's first option has none. Along one axis, each option has a row.
 
     Parameters
     ----------
     model
-        A `Model`, or any plant with two axes and an event named "production".
+        Any plant.
     policy
-        The `policy` of a result, a `ThresholdRule`, or your own.
+        The `policy` of a result, a rule, or a function as in `evaluate`.
     ax
         The axes to draw on; by default a new figure's.
     window
-        The largest x1 and x2 to show; by default a little more than stock usually reaches.
+        The largest value to show on each axis; by default a little more than stock usually reaches.
     distribution
         Whether to add discs, with areas in proportion to the time that stock spends there.
     title
         A title for the axes.
     legend
         Whether to add a legend. The panels of a figure with constrained layout share one.
+    at
+        Axes to hold still, as in ``{"phase": 2}``. The first two of the others are drawn, and any
+        more are held at their commonest values.
+    bias
+        Draw the policy's long-run bias instead of its marks: what each state is worth as a start.
 
     Examples
     --------
@@ -60,23 +75,34 @@ def plot(
     >>> figure.axes[0].get_xlabel()
     '$x_1$, stock of class 1'
     """
-    admit(model, policy)
-    _check_drawable(model)
-    result = evaluate(model, policy) if distribution or window is None else None
-    x1, x2 = ticks(model, window, result)
+    rule, at = admit(model, policy), {} if at is None else at
+    distribution = valid.switch("distribution", distribution) and not valid.switch("bias", bias)
+    needed = distribution or window is None or len(model.axes) > 2
+    result = evaluate(model, policy) if needed else None
+    view = choose(model, at, window, result)
+    survey = ask(model, rule, view.x)
+    flat = len(view.shown) == 1
     if ax is None:
-        _, ax = style.subplots(size=(5.6, 5.6))
-    panel = _panel(ax, model, x1, x2, title)
-    where = regions(model, policy, x1, x2)
-    _draw_areas(panel, where)
-    _draw_marks(panel, where)
-    _draw_line(panel, policy)
-    if distribution and result is not None:
-        _draw_discs(panel, result)
-    figure = ax.figure.figure
-    if legend:
-        _legend(figure, ax)
-    return figure
+        _, ax = style.subplots(size=(6.4, 3.2) if flat else (5.6 + bias, 5.6))
+    _frame(ax, model, view, title)
+    if flat and bias:
+        ax.plot(view.ticks[0], biases(model, view, survey), ".-")
+        ax.set_ylabel("bias")
+    elif flat:
+        draw_strips(ax, view, survey, result if distribution else None)
+    else:
+        panel = _panel(ax, view)
+        if bias:
+            _draw_bias(panel, biases(model, view, survey))
+        _draw_areas(panel, areas(model, view, survey), 0.0 if bias else 0.16)
+        _draw_marks(panel, {} if bias else marked(model, view, survey))
+        if view.shown == [0, 1] and not bias:
+            _draw_line(panel, rule)
+        if distribution and result is not None:
+            _draw_discs(panel, *view.time(result))
+        if legend and ax.get_legend_handles_labels()[0]:
+            _legend(ax.figure.figure, ax)
+    return ax.figure.figure
 
 
 class _Panel(NamedTuple):
@@ -90,46 +116,56 @@ class _Panel(NamedTuple):
     cell: float  # the room for a mark, in points
 
 
-def _check_drawable(model: Plant) -> None:
-    events = read(model, np.zeros((len(model.axes), 1), np.int64)).events
-    if len(model.axes) != 2 or "production" not in [event.name for event in events]:
-        names = ", ".join(axis.name for axis in model.axes)
-        cause = f"can be drawn only with two axes and a 'production' event; its axes are {names}"
-        raise valid.refuse("model", type(model).__name__, cause)
-
-
-def _panel(ax: Axes, model: Plant, x1: Ints, x2: Ints, title: str) -> _Panel:
-    """Frame and label the axes, and space the marks."""
-    box = (x1[0] - 0.5, x1[-1] + 0.5, x2[0] - 0.5, x2[-1] + 0.5)
-    ax.set(xlim=box[:2], ylim=box[2:], title=title, box_aspect=1)
-    for axis, side, grade in zip(model.axes, (ax.xaxis, ax.yaxis), (1, 2), strict=True):
-        stock = f"$x_{grade}$, {'net ' * (axis.low < 0)}stock of class {grade}"
-        side.set_label_text(stock if axis.name == f"x{grade}" else axis.name)
+def _frame(ax: Axes, model: Plant, view: View, title: str) -> None:
+    """Set the limits and the labels."""
+    ax.set_title("\n".join(filter(None, [title, view.caption(model.axes)])))
+    sides: Any = (ax.xaxis, ax.set_xlim), (ax.yaxis, ax.set_ylim)
+    for i, ticks, (side, limit) in zip(view.shown, view.ticks, sides, strict=False):
+        limit(ticks[0] - 0.5, ticks[-1] + 0.5)
+        side.set_label_text(axis_label(model.axes[i]))
         side.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+
+
+def _panel(ax: Axes, view: View) -> _Panel:
+    """Make the axes square, and space the marks."""
+    x1, x2 = view.ticks
+    box = (x1[0] - 0.5, x1[-1] + 0.5, x2[0] - 0.5, x2[-1] + 0.5)
+    ax.set_box_aspect(1)
     stride = np.array([math.ceil(len(x) / LATTICE) for x in (x1, x2)])
     width = 60 * ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
     marks = max(len(x1) / stride[0], len(x2) / stride[1])
     return _Panel(ax, x1, x2, box, stride, min(width / marks, 26))
 
 
-def _draw_areas(panel: _Panel, where: dict[str, Mask]) -> None:
-    for label, colour in (PRODUCE, style.BLUE), (UNKNOWN, style.GREY):
-        if where[label].any():
-            _shade(panel, where[label], colour, 0.16)
-            panel.ax.fill([], [], facecolor=to_rgba(colour, 0.16), edgecolor=colour, label=label)
+def _draw_bias(panel: _Panel, bias: Floats) -> None:
+    look: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
+    image = panel.ax.imshow(bias.T, extent=panel.box, cmap="YlOrBr", **look)
+    panel.ax.figure.colorbar(image, cax=panel.ax.inset_axes((1.03, 0, 0.04, 1)), label="bias")
 
 
-def _draw_marks(panel: _Panel, where: dict[str, Mask]) -> None:
-    """Mark substitutions and refusals. Where the marks thin out, an outline keeps them exact."""
+def _draw_areas(panel: _Panel, where: dict[str, Mask], tint: float) -> None:
+    for label, mask in where.items():
+        colour, layers = TINTS[label]
+        if mask.any():
+            _shade(panel, mask, colour, tint)
+            face = to_rgba(colour, layers * tint)
+            panel.ax.fill([], [], facecolor=face, edgecolor=colour, label=label)
+
+
+def _draw_marks(panel: _Panel, where: dict[Mark, Mask]) -> None:
+    """Mark the options taken. Where the marks thin out, an outline keeps them exact."""
     ax, x1, x2, _, stride, cell = panel
     lattice = np.outer(x1 % stride[0] == 0, x2 % stride[1] == 0)
-    for label, marker, colour in MARKS.values():
-        if where[label].any():
+    for mark, mask in where.items():
+        if mask.any():
             if stride.max() > 1:
-                _shade(panel, where[label], colour, 0.0)
-            i, j = np.nonzero(where[label] & lattice)
-            look: dict[str, Any] = {"marker": marker, "ms": 2 + cell / 4, "color": colour}
-            ax.plot(x1[i], x2[j], ls="", label=label, zorder=4, clip_on=not len(i), **look)
+                _shade(panel, mask, mark.colour, 0.0)
+            i, j = np.nonzero(mask & lattice)
+            look: dict[str, Any] = {"marker": mark.marker, "ms": mark.size * (2 + cell / 4)}
+            look |= {"color": mark.colour} | ({"mfc": "none", "mew": 0.6} if mark.hollow else {})
+            across, up = np.multiply(mark.shift, cell)
+            look["transform"] = offset_copy(ax.transData, ax.figure.figure, across, up, "points")
+            ax.plot(x1[i], x2[j], ls="", label=mark.label, zorder=4, clip_on=not len(i), **look)
 
 
 def _draw_line(panel: _Panel, policy: Policy) -> None:
@@ -142,11 +178,13 @@ def _draw_line(panel: _Panel, policy: Policy) -> None:
         panel.ax.plot(ends, heights, "--", color=style.INK, label="the rule's line")
 
 
-def _draw_discs(panel: _Panel, result: Performance) -> None:
+def _draw_discs(panel: _Panel, states: Ints, share: Floats) -> None:
     """Draw the time spent near each point of the lattice as the area of a disc."""
     ax, _, _, _, stride, cell = panel
-    spots, group = np.unique(np.rint(result.states / stride), axis=0, return_inverse=True)
-    time = np.bincount(group.ravel(), result.probability)
+    if not share.any():
+        return
+    spots, group = np.unique(np.rint(states / stride), axis=0, return_inverse=True)
+    time = np.bincount(group.ravel(), share)
     seen = time > 1e-3 * time.max()
     area = cell**2 * time[seen] / time.max()
     across, up = (spots[seen] * stride).T

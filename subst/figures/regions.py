@@ -1,43 +1,104 @@
-"""What a map of a policy shows: which states, and what is decided in each."""
+"""What a map of a policy shows: what is decided in each state of a view, and what it is worth."""
 
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
-from subst.engine.mdp import Ints, Mask
-from subst.figures import style
+from subst.engine.mdp import Floats, Ints, Mask
+from subst.figures.marks import Mark, at_work, marks
+from subst.figures.view import View
 from subst.model import validation as valid
-from subst.model.events import Plant, total_stock
+from subst.model.events import Event, Instant, Option, Plant, total_stock
+from subst.model.inspection import read
+from subst.model.line import PRODUCTION
 from subst.model.space import TooLargeError, largest_cap
-from subst.policies.evaluation import Performance
+from subst.model.variant import RUNNING
+from subst.policies.evaluation import bias_up_to
 from subst.policies.optimum import optimal
 from subst.policies.policy import Policy, TablePolicy, decisions
 
-SELDOM = 5e-4  # the window may leave out the rarest states, up to this share of the time
-LATTICE = 32  # the most marks along an axis
-WIDEST = 2000
 PRODUCE, UNKNOWN = "produce (idle elsewhere)", "beyond the solver's cap"
-MARKS = {
-    ("demand 1", "downward"): ("serve class 1 from class 2", "v", style.VERMILION),
-    ("demand 2", "upward"): ("serve class 2 from class 1", "^", style.GREEN),
-    ("demand 1", "lose"): ("turn class 1 away despite stock", "x", style.INK),
-    ("demand 2", "lose"): ("turn class 2 away despite stock", "+", style.INK),
-}
+RESTART = "restart a stopped line"
 
 
-def regions(model: Plant, policy: Policy, x1: Ints, x2: Ints) -> dict[str, Mask]:
-    """For each entry of the legend, the states [x1, x2] in which it applies."""
-    x = np.array(np.meshgrid(x1, x2, indexing="ij")).reshape(2, -1)
+class Survey(NamedTuple):
+    """A policy's decisions in some states."""
+
+    events: list[Event]
+    taken: dict[str, np.ndarray]  # by event, the name of the option in each state
+    known: Mask  # whether the policy holds a decision there
+    policy: Policy  # the one that was asked
+
+    def takes(self, event: Event, option: Option) -> Mask:
+        """Where this option is taken."""
+        return np.array([name == option.name for name in self.taken[event.name]]) & self.known
+
+    @property
+    def produces(self) -> Mask:
+        """Where the line is at work."""
+        line = [(e, o) for e in self.events if e.name == PRODUCTION for o in e.options]
+        working = [self.takes(event, option) for event, option in line if at_work(option)]
+        return np.any([np.zeros_like(self.known), *working], axis=0)
+
+
+def ask(model: Plant, policy: Policy, x: Ints) -> Survey:
+    """The decisions in the states x[axis, state]."""
     known = np.ones(x.shape[1], bool)
     if isinstance(policy, TablePolicy):
         policy, trusted = _uncapped(model, policy, x)
         known[total_stock(model.axes, x) > trusted] = False
-    taken = {event: np.array(names) for event, names in decisions(model, policy, x).items()}
-    where = {PRODUCE: ~np.isin(taken["production"], np.array(["idle", None]))}
-    for (event, option), (label, _, _) in MARKS.items():
-        where[label] = np.logical_and(taken.get(event) == option, x.max(axis=0) > 0)
-    where = {label: mask & known for label, mask in where.items()} | {UNKNOWN: ~known}
-    return {label: mask.reshape(len(x1), len(x2)) for label, mask in where.items()}
+    return _decided(model, policy, x, known)
+
+
+def _decided(model: Plant, policy: Policy, x: Ints, known: Mask) -> Survey:
+    taken = {event: np.array(names, object) for event, names in decisions(model, policy, x).items()}
+    return Survey(read(model, x[:, :1]).events, taken, known, policy)
+
+
+def areas(model: Plant, view: View, survey: Survey) -> dict[str, Mask]:
+    """For each tint of the legend, the states in which it applies."""
+    where = {PRODUCE: survey.produces}
+    for i, axis in enumerate(model.axes):
+        if axis.name == RUNNING and axis.high == 1 and i not in view.shown + view.named:
+            stopped = view.x
+            stopped[i] = 0
+            where[RESTART] = _decided(model, survey.policy, stopped, survey.known).produces
+    where[UNKNOWN] = ~survey.known
+    return {label: mask.reshape(view.shape) for label, mask in where.items()}
+
+
+def marked(model: Plant, view: View, survey: Survey) -> dict[Mark, Mask]:
+    """For each mark of the legend, the states in which it applies."""
+    where, looks = {}, marks(survey.events)
+    options = {(e.name, o.name): (e, o) for e in survey.events for o in e.options}
+    stock = view.x[[axis.stock for axis in model.axes]]
+    # A state that an instant leaves at once sees no other event. The line's switch does not count.
+    leaving = [
+        (e, o) for e, o in options.values() if isinstance(e, Instant) and e.name != PRODUCTION
+    ]
+    left = np.any([survey.takes(e, o) for e, o in leaving if at_work(o)], axis=0)
+    for name, mark in looks.items():
+        mask = survey.takes(*options[name]) & (isinstance(options[name][0], Instant) | ~left)
+        # With empty shelves and no list there is no choice, and so nothing to mark.
+        if mark.label.startswith("turn class") and (name[0], "wait") not in options:
+            mark = mark._replace(label=f"{mark.label} despite stock")
+            mask &= (stock > 0).any(axis=0)
+        where[mark] = mask.reshape(view.shape)
+    return where
+
+
+def biases(model: Plant, view: View, survey: Survey) -> Floats:
+    """The policy's bias in the states of the view, or NaN where that is not known."""
+    x, grid = view.x, np.full(view.shape, np.nan)
+    most = int(total_stock(model.axes, x)[survey.known].max(initial=0))
+    states, bias = bias_up_to(model, survey.policy, most)
+    held = [i for i in range(len(x)) if i not in view.shown]
+    place = states[view.shown] - np.array([[ticks[0]] for ticks in view.ticks])
+    inside = (states[held] == x[held, :1]).all(axis=0)
+    inside &= ((place >= 0) & (place < np.array(view.shape)[:, None])).all(axis=0)
+    grid[tuple(place[:, inside])] = bias[inside]
+    return np.where(survey.known.reshape(view.shape), grid, np.nan)
 
 
 def _uncapped(model: Plant, policy: TablePolicy, x: Ints) -> tuple[Policy, int]:
@@ -55,25 +116,3 @@ def _uncapped(model: Plant, policy: TablePolicy, x: Ints) -> tuple[Policy, int]:
             if np.isclose(roomy.profit_rate, same.profit_rate, rtol=1e-9):
                 return roomy.policy, cover
     return policy, policy.cap
-
-
-def ticks(model: Plant, window: object, result: Performance | None) -> list[Ints]:
-    """The values of x1 and of x2 to show."""
-    low = np.array([axis.low for axis in model.axes])
-    if window is None and result is not None:
-        order = result.probability.argsort()
-        reached = result.states[order[result.probability[order].cumsum() > SELDOM]]
-        low = np.maximum(low, reached.min(axis=0).clip(max=0) - 2)
-        top = (1.1 * reached.max(axis=0)).astype(int) + 2
-        high = np.maximum(top, max(top.max() if top.max() < LATTICE else top.max() // 3, 5))
-    elif isinstance(window, tuple | list) and len(window) == 2:
-        high = np.array([min(valid.count("window", value), WIDEST + 1) for value in window])
-        low = np.maximum(low, -max(high.max(), 10))
-        if high.max() > WIDEST:
-            raise valid.refuse("window", window, f"must not exceed {WIDEST} on either axis")
-    else:
-        raise valid.refuse("window", window, "must be a pair: the largest x1 and x2 to show")
-    return [
-        np.arange(a, (b if axis.high is None else min(b, axis.high)) + 1)
-        for a, b, axis in zip(low, high, model.axes, strict=True)
-    ]

@@ -206,7 +206,7 @@ class Instant(Event):
     def __new__(cls, name: str, options: list[Option]) -> Self:
         return super().__new__(cls, name, math.inf, options)
 
-    def __getnewargs__(self) -> tuple[str, list[Option]]:  # type: ignore[override]
+    def __getnewargs__(self) -> tuple[str, list[Option]]:
         return self.name, self.options
 
 

@@ -270,7 +270,7 @@ def _steps(name: str, steps: Any, where: Mask | bool, x: Ints) -> dict[Step, ByS
         total, least, closed = table.sum(axis=0), table.min(axis=0), np.logical_not(where)
         _require(one, least, (least >= 0) | closed, x, cause)
         _require(f"the sum over {name}", total, (abs(total - 1) <= 1e-9) | closed, x, cause)
-    elif abs(sum(chances) - 1) > 1e-9 or np.min(chances) < 0:
+    elif abs(sum(chances) - 1) > 1e-9 or any(chance < 0 for chance in chances):
         raise valid.refuse(name, steps, cause)
     return {tuple(map(int, step)): chance for step, chance in zip(steps, chances, strict=True)}
 

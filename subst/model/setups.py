@@ -20,7 +20,7 @@ def with_setups(axes: Sequence[Axis], events: list[Event], cost: float, x: Ints)
     events = [event.widen() for event in events]
     line, on, rest = production(events, "setup_cost"), 1.0 * x[-1], (0,) * (len(x) - 1)
     work = [option for option in line.options if works(option)]
-    can_work = available(axes, [line._replace(options=work)], x).any(axis=1)
+    can_work = np.asarray(available(axes, [line._replace(options=work)], x).any(axis=1))
     switch = [
         Option("idle", {(*rest, 0): 1 - on, (*rest, -1): on}),
         Option(

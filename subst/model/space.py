@@ -86,7 +86,7 @@ def build(plant: Plant, cap: int, outset: Outset = EMPTY) -> Space:
     allowed, probability = _masks(reading), by_state(chances)
     target, origin = link(x, counted, np.array(steps), first_branch, probability, allowed)
     if outset.state:
-        origin = int((outset.state == x.T).all(axis=1).argmax())
+        origin = int(np.equal(outset.state, x.T).all(axis=1).argmax())
     if outset.discount:
         target[:, -1] = origin
     options = first_option, by_state(rewards), first_branch, probability
@@ -95,7 +95,7 @@ def build(plant: Plant, cap: int, outset: Outset = EMPTY) -> Space:
     if mdp.instants:
         _make_room(mdp, available(axes, reading.events, x))
 
-    longest_rise = max(0, *(sum(compress(step, stock)) for step in steps))
+    longest_rise = max(0, *[sum(compress(step, stock)) for step in set(steps)])
     edge = int(below[max(len(below) - 1 - longest_rise, 0)])
     return Space(cap, x, events, reading.costs, mdp, origin, edge, outset.discount)
 
@@ -121,21 +121,29 @@ def _make_room(mdp: MDP, uncapped: Mask) -> None:
         blocked |= (
             (mdp.rate[:, e] > 0) & uncapped[:, own].any(axis=1) & ~allowed[:, own].any(axis=1)
         )
-    pending = np.flatnonzero(blocked)
+
+    def leads_to(states: Mask) -> Mask:
+        """Whether each option [state, option] may lead to one of these states."""
+        return np.logical_or.reduceat(states[mdp.target] & (mdp.probability > 0), branch[:-1], 1)
+
+    escapes, pending = allowed & ~leads_to(blocked), blocked.copy()
     for e in reversed(range(mdp.instants)):  # the last, so that earlier ones may still act first
-        own, escapes = slice(first[e], first[e + 1]), allowed[pending, first[e] : first[e + 1]]
-        for i, k in enumerate(range(own.start, own.stop)):
-            escapes[:, i] &= ~blocked[mdp.target[pending, branch[k] : branch[k + 1]]].any(axis=1)
-        can = escapes.any(axis=1)
-        allowed[pending[can], own], pending = escapes[can], pending[~can]
+        own = slice(first[e], first[e + 1])
+        forced = pending & escapes[:, own].any(axis=1)
+        allowed[forced, own] = escapes[forced, own]
+        pending &= ~forced
+    # Nor may an instant lead into such a state, only to be sent back.
+    futile = leads_to(blocked & ~pending) & ~blocked[:, None]
+    allowed[:, : first[mdp.instants]] &= ~futile[:, : first[mdp.instants]]
 
 
 def _masks(reading: Reading) -> Mask:
     """The options [state, option] that their own masks allow."""
     options = reading.options
-    allowed = np.empty((reading.x.shape[1], len(options)), bool)
+    allowed = np.ones((reading.x.shape[1], len(options)), bool)
     for k, option in enumerate(options):
-        allowed[:, k] = option.where
+        if option.where is not True:
+            allowed[:, k] = option.where
     return allowed
 
 

@@ -65,6 +65,14 @@ def count(name: str, value: object, least: int = 0) -> int:
     return int(value)  # type: ignore[call-overload]
 
 
+def whole(name: str, value: object) -> int:
+    """A whole number of either sign."""
+    number = finite(name, value)
+    if not number.is_integer() or abs(number) > 1e15:
+        raise refuse(name, value, "must be a whole number of at most 15 digits, or None")
+    return int(number)
+
+
 def switch(name: str, value: object) -> bool:
     """True or False."""
     if not isinstance(value, Number | np.bool_) or value not in (True, False):

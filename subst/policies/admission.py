@@ -1,5 +1,6 @@
 """The checks that every plant and policy pass before any tool works on them."""
 
+import inspect
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -44,7 +45,7 @@ _last: dict[str, object] = {}  # the plant most recently admitted
 def admit(plant: Any, policy: Any) -> Any:
     """The policy as it applies to this plant. A faulty plant is refused, and so is anything that
     is not a policy, such as the result holding one."""
-    if not hasattr(policy, "wishes") and (isinstance(policy, type) or not callable(policy)):
+    if not (hasattr(policy, "wishes") or callable(policy)) or _is_a_class(policy):
         cause = "pass result.policy, a ThresholdRule, or a function of the state"
         raise valid.refuse("policy", type(policy).__name__, f"is not a policy; {cause}")
     cap = getattr(policy, "cap", None)
@@ -57,6 +58,13 @@ def admit(plant: Any, policy: Any) -> Any:
         check_plant(plant, *limits)
         _last.update(key=key, members=members)  # keeping the members keeps their ids their own
     return fitted(plant, policy)
+
+
+def _is_a_class(policy: Any) -> bool:
+    """Whether it still has to be made. A class whose `wishes` is static will do as it is."""
+    return isinstance(policy, type) and inspect.isfunction(
+        inspect.getattr_static(policy, "wishes", _is_a_class)
+    )
 
 
 def fitted(plant: Plant, policy: Any) -> Any:

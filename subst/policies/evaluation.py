@@ -118,7 +118,7 @@ def evaluate(
         for each axis, and returns a dict like that of `decide`. An event that it leaves out, or
         whose option is not available in that state, takes its first available option.
     discount, start
-        As in `optimal`. By default the plant starts from empty stock.
+        As in `optimal`, but either may be given alone. By default stock starts empty.
 
     Examples
     --------
@@ -132,10 +132,10 @@ def evaluate(
     >>> round(subst.evaluate(model, rule, discount=0.01, start=(3, 7)).value)
     18738
     """
-    policy = admit(model, policy)
+    rule = admit(model, policy)
     outset = check_outset(model, start, discount)
     check_known(model, policy, outset.state, "start")
-    space, mdp, choice, values = _solve(model, policy, outset)
+    space, mdp, choice, values = _solve(model, rule, outset)
     share = chain.occupancy(mdp, choice, space.origin, values)
     _, rates, clock = as_run(mdp, choice)
     time, gain = share * clock, float(values.gain[space.origin]) + 0.0
@@ -181,6 +181,19 @@ def profit_rate(model: Plant, policy: Rule) -> float:
     """The profit alone, which is quicker than `evaluate`."""
     space, _, _, values = _solve(model, admit(model, policy))
     return float(values.gain[space.origin]) + 0.0
+
+
+def bias_up_to(model: Plant, policy: Policy, stock: int) -> tuple[Ints, Floats]:
+    """The states [axis, state] up to this total stock, where they fit, and the bias in each."""
+    space = _solve(model, policy)[0]
+    if getattr(policy, "warehouse", False):
+        space = build(model, policy.cap or 0)
+    else:  # with room to spare, since the cap bends the bias close to it
+        space = build(model, max(space.cap, min(int(1.5 * stock) + 32, largest_cap(model.axes))))
+    mdp = restrict(space, policy.wishes(*space.x))
+    values = chain.evaluate(mdp, first_allowed(mdp), space.origin, np.zeros(0), True)
+    check_finished(space, values)
+    return space.x, values.bias
 
 
 def _solve(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from subst.engine.chain import Values
 from subst.engine.iteration import Solution, policy_iteration
 from subst.engine.mdp import MDP
 from subst.model.events import Plant
@@ -47,17 +48,17 @@ def solutions(
     outset: Outset = EMPTY,
 ) -> Iterator[tuple[Space, Solution]]:
     """The optimum on ever larger spaces, each started from the last. The caller stops it."""
-    warm, cap, likely, trials = None, first, plant.likely_cap(), []
+    warm, cap, likely = None, first, plant.likely_cap()
+    trials: list[tuple[Space, Values]] = []
     while True:
         space = build(plant, cap, outset)
         solution = method(process(space), space.origin, warm)
         check_finished(space, solution.values)
         yield space, solution
-        trials.append(trial(space, solution.values))
-        cap = next_cap(plant, cap, MARGIN * likely)
-        tried = space.x.shape[1] > min(TRIAL_STATES, state_limit(plant.axes) // 6)
-        if tried and 2 * cap > largest_cap(plant.axes):
-            refuse_if_hopeless(plant, trials)
+        trials = [*trials[-1:], (space, solution.values)]
+        cap, limit = next_cap(plant, cap, MARGIN * likely), largest_cap(plant.axes)
+        if 2 * cap > limit and space.x.shape[1] > min(TRIAL_STATES, state_limit(plant.axes) // 6):
+            refuse_if_hopeless(plant, [trial(*solved) for solved in trials])
         if cap == space.cap:
             raise too_large(plant.axes, "more stock")
         warm = solution._replace(choice=solution.choice[: space.edge])  # less what the cap forced

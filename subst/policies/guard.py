@@ -168,7 +168,7 @@ def _menu(axes: tuple[Axis, ...], far: Reading, space: Space) -> _Menu:
             options.append(nothing)
         rows += [(e, np.broadcast_to(o.reward, n), mean_step(o, n)) for o in options]
     owner, reward, drift = (np.stack(column, axis=-1) for column in zip(*rows, strict=True))
-    pull = space.discount * (space.x[:, space.origin] - far.x.T)
+    pull = space.discount * (space.x[:, space.origin] - far.x.T).astype(float)
     return _Menu(owner, reward, drift.swapaxes(1, 2), rates, pull, instants(far.events))
 
 

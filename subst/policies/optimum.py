@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from subst.engine.iteration import ConvergenceError, Solution, policy_iteration, value_iteration
+from subst.engine.instants import directly
+from subst.engine.iteration import (
+    TIE,
+    ConvergenceError,
+    Solution,
+    policy_iteration,
+    value_iteration,
+)
 from subst.engine.mdp import rewards
 from subst.model import validation as valid
 from subst.model.events import Plant, stock_in
@@ -145,7 +152,7 @@ def optimal(
         Maximise discounted profit, and report it as `value`. The rate is continuous: money at time
         t counts exp(-discount * t) times.
     start
-        The starting state, as a tuple or as a dict of the axes that are not 0.
+        With a discount, the starting state: a tuple, or a dict of the axes that are not 0.
 
     Raises
     ------
@@ -170,6 +177,9 @@ def optimal(
     cap = None if cap is None else valid.count("cap", cap)
     check_plant(model, warehouse=cap)
     outset = check_outset(model, start, discount)
+    if outset.state and not outset.discount:
+        cause = "needs a discount; a long-run policy is optimal from any state, so `evaluate` it"
+        raise valid.refuse("start", start, cause)
     stock = stock_in(model.axes, outset.state) if outset.state else 0
     if cap is not None and stock > cap:
         raise valid.refuse("start", start, f"has more stock than cap = {cap} allows")
@@ -190,6 +200,9 @@ def optimal(
             f" {solution.upper:.6g}; the rates or costs may be too many orders of magnitude apart,"
             " so write a very fast event as an Instant, and forbid by where=, not a huge cost"
         )
+    if space.mdp.instants:
+        gains, bias = solution.values[:2]
+        solution = solution._replace(choice=directly(space.mdp, gains, bias, solution.choice, TIE))
     if warning:
         warnings.warn(warning, stacklevel=2)
     tops = (math.inf if axis.high is None else axis.high for axis in model.axes if axis.stock)
@@ -223,8 +236,8 @@ def _check_certifiable(model: Plant, cap: int | None, outset: Outset) -> None:
         raise valid.refuse("certify", True, cause)
     if cap is not None:
         raise valid.refuse("certify", True, "is about unlimited stock, so cannot go with cap=")
-    if outset.discount or any(outset.state):
-        cause = "is about the long run from empty stock, so cannot go with discount or start"
+    if outset.discount:
+        cause = "is about the long run, so cannot go with a discount"
         raise valid.refuse("certify", True, cause)
     certificate.check_size(model)
 

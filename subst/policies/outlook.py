@@ -38,7 +38,7 @@ def check_finished(space: Space, values: Values) -> None:
     """Refuse a solve that the engine gave up, because it would have filled the memory, and one
     in which time stands still."""
     if space.mdp.instants and np.isnan(values.gain).any():
-        state = tuple(space.x[:, np.isnan(values.weight + values.gain).argmax()].tolist())
+        state = tuple(space.x[:, np.isfinite(values.weight).argmin()].tolist())
         raise endless(space.events, state)
     if not values.visited[space.origin]:
         raise TooLargeError(

@@ -104,9 +104,9 @@ def choices(plant: Plant, policy: Policy, reading: Reading) -> Ints:
 
 def decisions(plant: Plant, policy: Rule, x: Ints) -> dict[str, list[str | None]]:
     """The name of the option that each event takes in the states x[axis, state]."""
-    reading, policy = read(plant, np.asarray(x)), fitted(plant, policy)
+    reading = read(plant, np.asarray(x))
     names = [*(option.name for option in reading.options), None]  # NOTHING picks the last
-    taken = choices(plant, policy, reading).T.tolist()
+    taken = choices(plant, fitted(plant, policy), reading).T.tolist()
     return {event.name: [names[k] for k in taken[e]] for e, event in enumerate(reading.events)}
 
 

@@ -87,7 +87,7 @@ def simulate(
     >>> run.lower < best.profit_rate < run.upper
     True
     """
-    policy = admit(model, policy)
+    rule = admit(model, policy)
     seed, events = valid.count("seed", seed), valid.count("events", events, 100 * BATCHES)
     if events > MOST_EVENTS:
         raise valid.refuse("events", events, f"must be at most {MOST_EVENTS:,}")
@@ -97,7 +97,7 @@ def simulate(
     reach = np.full(len(state), 8 if len(state) < 5 else 1)
     # Tabulate the policy on a box. If the state walks out of it, replay in a larger one.
     while True:
-        box = tabulate(model, policy, *np.clip(ends(model.axes), state - reach, state + reach))
+        box = tabulate(model, rule, *np.clip(ends(model.axes), state - reach, state + reach))
         x, (money, time) = np.array(state), np.zeros((2, BATCHES + 1))
         end, rows = walk(box, x, events // BATCHES, money, time, log, np.random.default_rng(seed))
         if end < 0:

@@ -1,7 +1,8 @@
 """Rules of a few numbers, their search, and their gap to the optimum.
 
 `threshold` is the rule for two grades. `heuristic` finds its numbers as the thesis does, and
-`tuning` by a `search`. `grades_rule` is the rule for many grades. `comparison` has the gap.
+`tuning` by a `search` in a `family` of such rules. `variant_rule` and `variant_tuning` do as much
+for a plant with more features, and `grades_rule` for many grades. `comparison` has the gap.
 """
 
 from typing import TYPE_CHECKING

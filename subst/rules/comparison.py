@@ -1,14 +1,19 @@
 """The simple rules beside the optimum, and the one definition of the gap between them."""
 
-from typing import NamedTuple
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from subst.model.events import Plant
+from subst.model.space import TooLargeError
 from subst.model.two_grades import Model
+from subst.policies.admission import Start
 from subst.policies.evaluation import evaluate
 from subst.policies.optimum import Optimum, optimal
 from subst.rules.heuristic import heuristic
 from subst.rules.threshold import RuleResult
 from subst.rules.tuning import tune
+from subst.rules.variant_tuning import tune_variant, two_grades
 
 THIN_MARGIN = 0.1  # a profit under this share of revenue is too near zero to divide by
 
@@ -28,30 +33,49 @@ class Comparison(NamedTuple):
 
 
 def rules(model: Plant, best: Optimum, tuned: bool = True) -> dict[str, RuleResult]:
-    """The thesis's rule and the tuned one, which are defined for `Model` alone."""
+    """The thesis's rule and the tuned one. A variant has only the second, and other plants none."""
     if type(model) is not Model:
-        return {}
+        within = two_grades(model) if tuned else None
+        return {"tuned": tune_variant(model, within, best)} if within else {}
     thesis = heuristic(model)
     return {"heuristic": thesis, **({"tuned": tune(model, thesis, best)} if tuned else {})}
 
 
-def compare(model: Model, tuned: bool = True, certify: bool = False) -> Comparison:
+def compare(
+    model: Plant,
+    tuned: bool = True,
+    certify: bool = False,
+    discount: float | None = None,
+    start: Start | None = None,
+) -> Comparison:
     """Solve a plant, and set its rules against the optimum.
 
     Gaps are shares of the optimal profit, without its sign. Where that is under a tenth of the
-    optimal policy's revenue, they are shares of the revenue.
+    optimal policy's revenue, they are shares of the revenue. With a discount, the rules are still
+    those for the long run, but are judged by their discounted profit.
 
     >>> model = Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
     >>> result = compare(model, tuned=False)
     >>> round(result.gap_percent(result.rules["heuristic"]), 2), result.basis
     (0.94, 'profit')
     """
-    proved = optimal(model, certify=True) if certify else None
-    best = optimal(model)  # the search starts from this one, so that the rules are the same
+    outset: dict[str, Any] = {"discount": discount, "start": start}
+    proved = optimal(model, certify=True, **outset) if certify else None
+    best = optimal(model, **outset)  # the search starts from this, so that the rules are the same
+    found = rules(model, best, tuned) if discount is None else _discounted(model, tuned, outset)
     basis, divisor = "profit", abs(best.profit_rate)
-    most_revenue = (model.lambda1 + model.lambda2) * max(model.s1, model.s2)
-    if divisor < THIN_MARGIN * most_revenue:  # spares an evaluation
-        revenue = evaluate(model, best.policy).revenue
+    m = model if isinstance(model, Model) else two_grades(model)
+    if m and divisor < THIN_MARGIN * (m.lambda1 + m.lambda2) * max(m.s1, m.s2):  # it may be thin
+        revenue = evaluate(model, best.policy, **outset).revenue
         if divisor < THIN_MARGIN * revenue:
             basis, divisor = "revenue", revenue
-    return Comparison(proved or best, rules(model, best, tuned), basis, divisor)
+    return Comparison(proved or best, found, basis, divisor)
+
+
+def _discounted(model: Plant, tuned: bool, outset: dict[str, Any]) -> dict[str, RuleResult]:
+    with suppress(TooLargeError):  # discounting may bring a plant within reach, without its rules
+        return {
+            name: replace(rule, profit_rate=evaluate(model, rule.policy, **outset).profit_rate)
+            for name, rule in rules(model, optimal(model), tuned).items()
+        }
+    return {}

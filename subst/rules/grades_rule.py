@@ -54,7 +54,7 @@ class GradesRule:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "Q", per_grade(valid.count)("Q", self.Q))
-        object.__setattr__(self, "T", per_pair(_threshold, len(self.Q))("T", self.T))
+        object.__setattr__(self, "T", per_pair(valid.whole, len(self.Q))("T", self.T))
 
     @property
     def cap(self) -> int:
@@ -116,10 +116,3 @@ class GradesRule:
         simple = climb(profit, start, neighbours, worth)
         interior = climb(profit, simple + (0,) * len(diagonal), neighbours, worth)
         return rule(interior if profit(interior) > profit(simple) + worth else simple)
-
-
-def _threshold(name: str, value: object) -> int:
-    number = valid.finite(name, value)
-    if not number.is_integer() or abs(number) > 1e15:
-        raise valid.refuse(name, value, "must be a whole number of at most 15 digits, or None")
-    return int(number)

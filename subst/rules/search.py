@@ -1,6 +1,7 @@
 """Local search over the whole numbers of a rule."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 Numbers = tuple[int, ...]
 
@@ -24,6 +25,26 @@ def climb(
                 best = near[move]
                 near = neighbours(best)
     return best
+
+
+def best_climb(
+    profit: Callable[[Numbers], float],
+    starts: list[Numbers],
+    neighbours: Callable[..., list[Numbers]],
+    size: float,
+    worth: float,
+    enough: float,
+) -> Numbers:
+    """The best end of a climb from each start, in ever shorter strides, given the size."""
+    winner = starts[0]
+    for numbers in starts:
+        for stride in strides(max(size, 8)):
+            numbers = climb(profit, numbers, partial(neighbours, stride=stride), worth, enough)
+        if profit(numbers) > profit(winner) + worth:
+            winner = numbers
+        if profit(winner) >= enough:
+            break
+    return winner
 
 
 def strides(size: float) -> Iterator[int]:

@@ -80,12 +80,17 @@ class ThresholdRule:
         """Where to produce, and where to substitute."""
         if len(x) < 2:
             raise valid.refuse("policy", "ThresholdRule", "needs a plant with two grades")
+        produce = self._frontier(x[0], x[1])
+        return {("production", "produce"): produce, **self.substitutions(x[0], x[1])}
+
+    def _frontier(self, *x: Ints) -> Mask | bool:
+        """Where to produce."""
         produce: Mask | bool = self.cap is None or x[0] + x[1] < self.cap
         if self.Q is not None and self.Q2 is not None:
             q1, q2 = float(self.Q), float(self.Q2)
             both = self.bend * np.maximum(x[0], 0) * np.maximum(x[1], 0) if self.bend else 0
             produce &= x[0] * q2 + x[1] * q1 + both < q1 * q2 * (1 - ON_THE_LINE)
-        return {("production", "produce"): produce, **self.substitutions(x[0], x[1])}
+        return produce
 
     def substitutions(self, x1: Ints, x2: Ints) -> Wishes:
         """Where to substitute, leaving production open."""
@@ -97,6 +102,9 @@ class ThresholdRule:
 
     def describe(self) -> list[str]:
         """The rule in plain words, one sentence for each decision."""
+        return list(self._lines().values())
+
+    def _lines(self) -> dict[str, str]:
         if self.Q is None:
             produce = "Always produce."
         elif 0 in (self.Q, self.Q2):
@@ -115,7 +123,12 @@ class ThresholdRule:
             interior = (
                 f"While class 1 is in stock, serve its customers from class 2 if x2 > {line}."
             )
-        return [produce, _stock_out(1, 2, self.T2), interior, _stock_out(2, 1, self.T1)]
+        return {
+            "Q" if self.Q2 is None else "frontier": produce,
+            "T2": _stock_out(1, 2, self.T2),
+            "line": interior,
+            "T1": _stock_out(2, 1, self.T1),
+        }
 
 
 def _stock_out(empty: int, other: int, threshold: int | None) -> str:
@@ -148,12 +161,12 @@ class RuleResult(Report):
     T2 = property(lambda self: self.policy.T2)
     slope = property(lambda self: self.policy.slope)
     intercept = property(lambda self: self.policy.intercept)
+    restart = property(lambda self: getattr(self.policy, "restart", None))
 
     def _rows(self) -> list[tuple[str, str]]:
-        labels = ["Q" if self.Q2 is None else "frontier", "T2", "line", "T1"]
         return [
             (self.name, ""),
-            *zip(labels, self.policy.describe(), strict=True),
+            *self.policy._lines().items(),
             ("profit per unit time", figure(self.profit_rate)),
             *(("note", note) for note in self.notes),
         ]

@@ -7,15 +7,21 @@ from dataclasses import MISSING, fields
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
+from subst.model.events import Plant
 from subst.model.two_grades import Model
 from subst.model.validation import ParameterError
 from subst.scenarios import spelling
+from subst.scenarios.assembly import CHECKS, FEATURES, assemble
 
 MOST_ROWS = 100_000
-PARAMETERS = [field.name for field in fields(Model)]
+PARAMETERS = [*(field.name for field in fields(Model)), *FEATURES]
 REQUIRED = [field.name for field in fields(Model) if field.default is MISSING]
 NAMES = {"h1": "h", **{spelling.letters(name): name for name in PARAMETERS}}
-EXTENSIONS = ("backloglimit", "batchsize", "refusal", "upwardinterior")
+CLIPPED = {"setup": "setupcost", "backlog": "backloglimit"}  # too short for a near miss
+SHORT = ("h2", "w1", "w2")  # these turn up in other words by chance
+ABSENT = {
+    name: 1 if name in ("batch_size", "phases") else 0 for name in FEATURES if name not in SHORT
+}
 UNIT = re.compile(r"[(\[](?!\d+[)\]])(.*)[)\]]$")  # "s1 (EUR)", but not "lambda(1)"
 
 
@@ -27,7 +33,7 @@ class Scenario(NamedTuple):
     """One row: its cells with the parameters as read, and either a model or its faults."""
 
     cells: list[object]
-    model: Model | None
+    model: Plant | None
     errors: list[ParameterError]
     warnings: list[str]
 
@@ -65,15 +71,15 @@ def columns(header: Sequence[object]) -> dict[str, int]:
 
 def _check_passed_through(title: object, found: dict[str, int]) -> None:
     """A column that was meant as a parameter must not leave a default in force unnoticed."""
-    key = spelling.letters(title)
+    key = CLIPPED.get(spelling.letters(title), spelling.letters(title))
     if name := parameter(str(title).removesuffix(".1")):  # how pandas renames a second "mu"
         raise TableError(f"column {title!r} repeats {name}; rename or remove it")
     unused = {spelling.letters(name): name for name in PARAMETERS if name not in found}
-    near = [n for n in unused if n in key and n != "h2"] or get_close_matches(key, unused, 1, 0.8)
-    if near or key in EXTENSIONS:
-        hint = (
-            "a batch has no extensions" if key in EXTENSIONS else f"did you mean {unused[near[0]]}?"
-        )
+    near = [n for n in unused if n in key and n not in SHORT] or get_close_matches(
+        key, unused, 1, 0.8
+    )
+    if near:
+        hint = f"did you mean {unused[near[0]]}?"
         warnings.warn(f"column {title!r} is only passed through; {hint}", stacklevel=4)
 
 
@@ -105,13 +111,29 @@ def scenarios(
                     number = spelling.value(name, cell, marks)
                     if column in percent and "%" not in str(cell):
                         number = _percentage(name, number)
-                    given[name] = cells[column] = Model._checks[name](name, number)
+                    given[name] = cells[column] = CHECKS[name](name, number)
                 except ParameterError as error:
                     errors.append(error)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-            model = None if errors else Model(**given)
+            errors = errors or _lacking(given)
+            model = None if errors else assemble(_in_force(given))
         yield Scenario(cells, model, errors, [str(warning.message) for warning in caught])
+
+
+def _lacking(given: dict[str, Any]) -> list[ParameterError]:
+    lacking = [name for name in ("w1", "w2") if given.get("backlog_limit") and name not in given]
+    cause = f"backlog_limit needs {' and '.join(lacking)} as well"
+    return [ParameterError(cause, "backlog_limit")] if lacking else []
+
+
+def _in_force(given: dict[str, Any]) -> dict[str, Any]:
+    """The parameters without features that are switched off, so that such a row gets every rule."""
+    if "backlog_limit" not in given and (idle := [n for n in ("w1", "w2") if given.get(n)]):
+        warnings.warn(f"{idle[0]} has no effect without backlog_limit", stacklevel=2)
+    off = {name for name in ABSENT if given.get(name, ABSENT[name]) == ABSENT[name]}
+    off |= {"w1", "w2"} if "backlog_limit" in off else set()
+    return {name: value for name, value in given.items() if name not in off}
 
 
 def _misshapen(row: Sequence[object], width: int, found: dict[str, int]) -> str:

@@ -9,16 +9,22 @@ from collections import deque
 from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, suppress
-from dataclasses import fields, replace
+from dataclasses import fields, is_dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from subst.engine.interrupts import cancellable
 from subst.engine.iteration import ConvergenceError
 from subst.model import validation as valid
+from subst.model.events import Plant
+from subst.model.inspection import check_is_plant
 from subst.model.space import TooLargeError
 from subst.model.two_grades import Model
+from subst.model.variant import Variant
 from subst.rules.comparison import compare
+from subst.rules.variant_rule import LEVELS, SLOPES
+from subst.rules.variant_tuning import two_grades
+from subst.scenarios.assembly import FEATURES
 from subst.scenarios.rows import MOST_ROWS, Scenario, check_length, columns, scenarios
 
 if TYPE_CHECKING:
@@ -27,9 +33,10 @@ if TYPE_CHECKING:
 Result = dict[str, Any]
 
 THRESHOLDS = ("Q", "T1", "T2", "slope", "intercept")
-TUNED_NUMBERS = ("Q", "Q2", "bend", *THRESHOLDS[1:])
+TUNED_NUMBERS: tuple[str, ...] = ("Q", "Q2", "bend", *THRESHOLDS[1:])
 HEURISTIC = ["optimal_profit_rate", *THRESHOLDS, "heuristic_profit_rate", "heuristic_gap_percent"]
 TUNED = [f"tuned_{name}" for name in (*TUNED_NUMBERS, "profit_rate", "gap_percent")]
+MORE_NUMBERS = ("ahead", *LEVELS, *SLOPES)  # of a variant's rule
 REMARKS = ["gap_basis", "warning", "error"]
 MOST_WORKERS = 8  # each may hold a model of a gigabyte or more
 AHEAD = 256  # plants in flight: enough to keep workers busy behind a slow one
@@ -51,8 +58,10 @@ def batch(
     Parameters
     ----------
     frame
-        Columns named as the parameters of `Model`; an empty optional cell means the default.
-        Other columns pass through. At most 100,000 rows.
+        Columns named as the parameters of `Model`, or as the features ``upward_interior``,
+        ``refusal``, ``backlog_limit`` with ``w1`` and ``w2``, ``batch_size``, ``phases`` and
+        ``setup_cost``. An empty optional cell means the default. Other columns pass through. At
+        most 100,000 rows.
     tuned
         Whether to find the tuned rule too, which takes several times as long.
     executor
@@ -82,13 +91,14 @@ def batch(
     found = columns(header)
     rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     plants = scenarios(header, found, rows, {})
-    kept = passed_through(header, result_columns(tuned))
+    titles = result_columns(tuned, has_features(found))
+    kept = passed_through(header, titles)
     given = frame.iloc[:, list(kept)].set_axis(list(kept.values()), axis=1)
-    return _join(given, plants, tuned, executor, progress)
+    return _join(given, plants, titles, executor, progress)
 
 
 def sweep(
-    model: Model,
+    model: Plant,
     *,
     tuned: bool = False,
     executor: Executor | None = None,
@@ -97,8 +107,9 @@ def sweep(
 ) -> "pd.DataFrame":
     """Solve `model` at every combination of the given values, the last varying fastest.
 
-    The result has a column for each swept parameter, and then those of `batch`, which also
-    explains the options. A bad value is refused before any work is done.
+    The plant may be any dataclass. For a `Variant`, the fields of the plant within count too. The
+    result has a column for each swept parameter, and then those of `batch` that apply; it also
+    explains the options. A value that the plant's class refuses stops the sweep before any work.
 
     >>> import subst
     >>> model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
@@ -111,11 +122,13 @@ def sweep(
     """
     import pandas as pd
 
-    if not isinstance(model, Model):
-        raise valid.refuse("model", type(model).__name__, "must be a Model")
+    check_is_plant("model", model)
+    if not is_dataclass(model):
+        cause = "must be a Model or another dataclass, so that its parameters have names"
+        raise valid.refuse("model", type(model).__name__, cause)
     if not values:
         raise valid.ParameterError("name a parameter to sweep, as in sweep(model, mu=[0.3, 0.5])")
-    axes, known = {}, [field.name for field in fields(model)]
+    axes, known = {}, _parameters(model)
     for name, axis in values.items():
         if name not in known:
             raise valid.ParameterError(f"{name} is not one of {', '.join(known)}", name)
@@ -124,13 +137,39 @@ def sweep(
         axes[name] = list(itertools.islice(axis, MOST_ROWS + 1))
     check_length(math.prod(map(len, axes.values())))
     points = [dict(zip(axes, at, strict=True)) for at in itertools.product(*axes.values())]
-    plants = [Scenario([], replace(model, **point), [], []) for point in points]
-    return _join(pd.DataFrame(points, columns=list(axes)), plants, tuned, executor, progress)
+    plants = [Scenario([], _changed(model, point), [], []) for point in points]
+    card = two_grades(model) is not None
+    titles = result_columns(tuned, card and type(model) is not Model)
+    if not isinstance(model, Model):
+        apt = ("optimal", "warning", "error", *(("tuned", "gap") if card and tuned else ()))
+        titles = [title for title in titles if title.startswith(apt)]
+    return _join(pd.DataFrame(points, columns=list(axes)), plants, titles, executor, progress)
 
 
-def result_columns(tuned: bool) -> list[str]:
+def _parameters(plant: Any) -> list[str]:
+    own = [field.name for field in fields(plant) if field.init] if is_dataclass(plant) else []
+    return own + _parameters(plant.plant) if isinstance(plant, Variant) else own
+
+
+def _changed(plant: Any, point: dict[str, Any]) -> Plant:
+    """The plant with new values. A feature that only the plant within has is changed there."""
+    if not isinstance(plant, Variant):
+        return replace(plant, **point) if point else plant
+    inner = [name for name in _parameters(plant.plant) if getattr(plant, name, None) is None]
+    own = {name: value for name, value in point.items() if name not in inner}
+    within = _changed(own.pop("plant", plant.plant), {n: point[n] for n in point if n in inner})
+    return replace(plant, plant=within, **own)
+
+
+def has_features(found: Iterable[str]) -> bool:
+    """Whether a table with these parameters may hold variants."""
+    return not set(FEATURES).isdisjoint(found)
+
+
+def result_columns(tuned: bool, variants: bool = False) -> list[str]:
     """The columns that a batch adds."""
-    return HEURISTIC + (TUNED if tuned else []) + REMARKS
+    more = [f"tuned_{name}" for name in MORE_NUMBERS] if variants else []
+    return HEURISTIC + (TUNED + more if tuned else []) + REMARKS
 
 
 def passed_through(header: Sequence[object], results: list[str]) -> dict[int, object]:
@@ -141,7 +180,7 @@ def passed_through(header: Sequence[object], results: list[str]) -> dict[int, ob
     >>> passed_through(["site", "Q"], result_columns(tuned=False))
     {0: 'site', 1: 'input_Q'}
     """
-    stale = result_columns(True) if set(result_columns(False)) <= set(header) else []
+    stale = result_columns(True, True) if set(result_columns(False)) <= set(header) else []
     kept = {column: title for column, title in enumerate(header) if title not in stale}
     for column, title in kept.items():
         while kept[column] in results or (kept[column] != title and kept[column] in header):
@@ -156,12 +195,12 @@ def workers() -> int:
 
 
 def solve_all(
-    plants: Iterable[Scenario], total: int, tuned: bool, executor: Executor, progress: bool
+    plants: Iterable[Scenario], total: int, titles: list[str], executor: Executor, progress: bool
 ) -> Generator[tuple[Scenario, Result], None, None]:
-    """Each plant with its results, in order, holding only a few at a time."""
+    """Each plant with its results under these titles, in order, holding only a few at a time."""
     from tqdm import tqdm
 
-    plants = iter(plants)
+    plants, tuned = iter(plants), "tuned_profit_rate" in titles
     queue: deque[tuple[Scenario, Future[Result]]] = deque()
     bar = tqdm(range(total), unit="plant", delay=PATIENCE, leave=False, disable=not progress)
     stop = _stop_file()
@@ -170,9 +209,10 @@ def solve_all(
             for plant in itertools.islice(plants, AHEAD - len(queue)):
                 queue.append((plant, executor.submit(_solve, plant.model, tuned, stop)))
             plant, future = queue[0]  # it stays in the queue while it may need stopping
-            result: Result = dict.fromkeys(result_columns(tuned)) | future.result()
+            found = future.result()
+            result: Result = {title: found.get(title) for title in titles}
             queue.popleft()
-            result["warning"] = "; ".join([*plant.warnings, *result.pop("notes", ())])
+            result["warning"] = "; ".join([*plant.warnings, *found.get("notes", ())])
             result["error"] = result["error"] or "; ".join(map(str, plant.errors))
             yield plant, result
     finally:
@@ -196,7 +236,7 @@ def _halt(futures: list[Future[Result]], stop: str) -> None:
             os.remove(stop)
 
 
-def _solve(model: Model | None, tuned: bool, stop: str) -> Result:
+def _solve(model: Plant | None, tuned: bool, stop: str) -> Result:
     if model is None:
         return {}
     try:
@@ -206,11 +246,13 @@ def _solve(model: Model | None, tuned: bool, stop: str) -> Result:
         return {"error": str(error)}
     result: Result = {"optimal_profit_rate": found.best.profit_rate, "gap_basis": found.basis}
     for name, rule in found.rules.items():
-        prefix, numbers = ("tuned_", TUNED_NUMBERS) if name == "tuned" else ("", THRESHOLDS)
-        result |= {prefix + number: getattr(rule.policy, number) for number in numbers}
+        prefix, numbers = (
+            ("tuned_", TUNED_NUMBERS + MORE_NUMBERS) if name == "tuned" else ("", THRESHOLDS)
+        )
+        result |= {prefix + number: getattr(rule.policy, number, None) for number in numbers}
         result[f"{name}_profit_rate"] = rule.profit_rate
         result[f"{name}_gap_percent"] = found.gap_percent(rule)
-    if found.rules:
+    if "heuristic" in found.rules:
         result["notes"] = found.rules["heuristic"].notes
     elif found.best.warning:
         result["notes"] = [found.best.warning]
@@ -220,7 +262,7 @@ def _solve(model: Model | None, tuned: bool, stop: str) -> Result:
 def _join(
     given: "pd.DataFrame",
     plants: Iterable[Scenario],
-    tuned: bool,
+    titles: list[str],
     executor: Executor | None,
     progress: bool,
 ) -> "pd.DataFrame":
@@ -228,12 +270,13 @@ def _join(
 
     with ExitStack() as stack:
         pool = executor or stack.enter_context(ThreadPoolExecutor(workers()))
-        solved = stack.enter_context(closing(solve_all(plants, len(given), tuned, pool, progress)))
+        solved = stack.enter_context(closing(solve_all(plants, len(given), titles, pool, progress)))
         rows = [list(result.values()) for _, result in solved]
-    results = pd.DataFrame(rows, given.index, result_columns(tuned))
-    for name in results.columns.drop(REMARKS):
-        whole = name.removeprefix("tuned_") in ("Q", "Q2", "T1", "T2")
-        results[name] = results[name].astype("Int64" if whole else float)
+    results = pd.DataFrame(rows, given.index, titles)
+    for name in results.columns.difference(REMARKS):
+        whole = name.removeprefix("tuned_") in ("Q", "Q2", "T1", "T2", *LEVELS)
+        kind = "boolean" if name == "tuned_ahead" else "Int64" if whole else float
+        results[name] = results[name].astype(kind)
     if len(errors := results["error"][results["error"] != ""]):
         first = f"the first is row {errors.index[0]}: {errors.iloc[0]}"
         warnings.warn(f"{len(errors)} of {len(given)} rows were not solved; {first}", stacklevel=3)

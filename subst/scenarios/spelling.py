@@ -64,7 +64,7 @@ def value(name: str, cell: object, marks: Marks = POINT) -> object:
         raise valid.refuse(name, cell, "is a formula with no saved value; save it in a spreadsheet")
     if name == "scheme":
         return text
-    if name in ("interior", "upward"):
+    if name in ("interior", "upward", "upward_interior", "refusal"):
         return SWITCHES.get(text.removesuffix(".0"), cell)
     if isinstance(cell, str):
         return _number(name, cell, marks)

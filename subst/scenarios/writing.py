@@ -4,7 +4,7 @@ import csv
 import os
 import re
 import shutil
-from codecs import StreamWriter
+from codecs import StreamWriter, getwriter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
@@ -13,6 +13,7 @@ from typing import BinaryIO, TextIO
 
 Rows = Iterable[Sequence[object]]
 
+SHEETS = (".csv", ".xlsx")
 FORMULA = re.compile(r"\s*[-+=@＋－＝＠]|[\t\r]")
 SIGNED_NUMBER = re.compile(r"\s*[-+](\d[\d.,]*([eE][-+]?\d+)?%?)?\s*")  # or a lone dash
 PLAIN_NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,8})|-?(0|[1-9][0-9]{0,8})\.[0-9]{0,5}[1-9]")
@@ -36,6 +37,14 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def write_sheet(file: BinaryIO, path: Path, rows: Rows, from_text: bool = False) -> None:
+    """CSV or xlsx, as the ending of `path` says."""
+    if path.suffix.lower() == ".xlsx":
+        write_xlsx(file, rows, from_text)
+    else:
+        write_csv(getwriter("utf-8")(file), rows)
 
 
 def write_csv(file: TextIO | StreamWriter, rows: Rows) -> None:

@@ -111,7 +111,6 @@ def test_flags_reach_the_model(flags, model):
         ("solve --lam 3", "unrecognized arguments: --lam"),
         ("solve --plot policy.doc", "plot = 'policy.doc': must end in .png"),
         ("solve --w1 3", "--w1 needs --backlog-limit and --w2 as well"),
-        ("solve --batch-size 2 --refusal", "--refusal and --batch-size belong to different"),
         ("solve --batch-size 2.5", "batch_size = 2.5: must be a whole number"),
         ("decide --x1 -1 --x2 0", "x1 = -1.0: must be a whole number, 0 or more"),
         ("decide --x1 1", "required: --x2"),

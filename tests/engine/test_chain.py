@@ -29,7 +29,9 @@ def random_chain(seed):
     each = np.arange(events + 1, dtype=Index)
     reward, running = random.normal(size=events), random.normal(size=n)
     allowed = np.ones((n, events), bool)
-    return MDP(running, rate, each, reward[None], each, np.ones((1, events)), target.astype(Index), allowed)
+    return MDP(
+        running, rate, each, reward[None], each, np.ones((1, events)), target.astype(Index), allowed
+    )
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -31,7 +31,12 @@ def test_points_and_their_neighbours(low, high, counted, cap):
     steps = np.array(list(itertools.product([-9, -1, 0, 2, 10**9], repeat=len(low))))
     allowed = np.ones((len(expected), len(steps)), bool)
     target, origin = link(
-        x, np.array(counted), steps, np.arange(len(steps) + 1, dtype=np.uint32), np.ones((1, len(steps))), allowed
+        x,
+        np.array(counted),
+        steps,
+        np.arange(len(steps) + 1, dtype=np.uint32),
+        np.ones((1, len(steps))),
+        allowed,
     )
     assert not any(expected[origin])
     for (s, state), (b, step) in itertools.product(enumerate(expected), enumerate(steps)):

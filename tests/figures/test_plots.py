@@ -1,6 +1,7 @@
 """The numbers behind the policy picture."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -10,9 +11,12 @@ from matplotlib.figure import Figure
 import subst
 from subst.figures import style
 from subst.figures.plots import plot
-from subst.figures.regions import PRODUCE, UNKNOWN, regions
+from subst.figures.regions import PRODUCE, UNKNOWN, areas, ask, marked
+from subst.figures.view import View
 from subst.model.events import Axis, Event, Option, Plant
+from tests.coursework import shop
 from tests.model.programs import random_grades
+from tests.oracles import queue_length
 
 BASE = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
 RULE = subst.ThresholdRule(Q=6, T1=2, T2=3, slope=1.0)
@@ -34,6 +38,13 @@ class Queue(Plant):
 
     def running_costs(self, *x):
         return {"holding": 1.0 * abs(x[0]) + x[1]}
+
+
+def regions(model, policy, x1, x2):
+    view = View([0, 1], [x1, x2], (0, 0), [])
+    survey = ask(model, policy, view.x)
+    found = {mark.label: mask for mark, mask in marked(model, view, survey).items()}
+    return areas(model, view, survey) | found
 
 
 def marks(figure):
@@ -140,8 +151,102 @@ def test_a_bad_window_is_refused_by_name(window):
         plot(BASE, RULE, window=window)
 
 
-def test_other_shapes_and_results_are_refused():
-    with pytest.raises(subst.ParameterError, match="two axes.*x1, x2, x3"):
-        plot(random_grades(3, seed=0), RULE)
+def test_a_result_is_not_a_policy():
     with pytest.raises(subst.ParameterError, match="result.policy"):
         plot(BASE, subst.optimal(BASE))
+
+
+def test_every_backorder_decision_has_a_mark_of_its_own():
+    model = subst.BackorderModel(**vars(BASE) | {"s1": 800}, backlog_limit=6, w1=60, w2=90)
+    policy = subst.optimal(model).policy
+    figure = plot(model, policy, window=(6, 6))
+    found = marks(figure)
+    for label, event, option in [
+        ("ask class 1 to wait", "demand 1", "wait"),
+        ("ask class 2 to wait", "demand 2", "wait"),
+        ("turn class 1 away", "demand 1", "lose"),
+        ("pass new units down", "production", "pass down"),
+        ("pass new units up", "production", "pass up"),
+    ]:
+        states = product(range(-6, 7), repeat=2)
+        assert found[label] == {
+            x for x in states if subst.decide(model, policy, *x)[event] == option
+        }
+    looks = [(line.get_marker(), line.get_color()) for line in figure.axes[0].lines]
+    assert len(set(looks)) == len(looks)
+
+
+def test_the_options_of_any_plant_are_told_apart_under_their_own_names():
+    class Market(subst.Model):
+        def events(self, x1, x2):
+            sales = [Option("$1 or $2", {(-1, 0): 1}, 200), Option("big", {(0, -1): 1}, 600)]
+            return [*super().events(x1, x2), Event("_x", 0.1, [Option("no", {(0, 0): 1}), *sales])]
+
+    def rule(x1, x2):
+        return {"_x": "big" if x2 > 1 else "$1 or $2" if x1 > 1 else "no"}
+
+    figure = plot(Market(**vars(BASE)), rule, window=(2, 2))
+    found = {label.lstrip("\u200b"): states for label, states in marks(figure).items()}
+    assert found[r"_x: \$1 or \$2"] == {(2, 0), (2, 1)}
+    assert found["_x: big"] == {(0, 2), (1, 2), (2, 2)}
+    assert sum("_x" in text.get_text() for text in figure.legends[0].get_texts()) == 2
+
+
+def test_a_slice_of_three_grades():
+    model = random_grades(3, seed=0)
+    policy = subst.optimal(model).policy
+    ax = plot(model, policy, at={"x1": 1}, window=(4, 5)).axes[0]
+    assert (ax.get_title(), ax.get_xlabel()[:5], ax.get_ylabel()[:5]) == (
+        "x1 = 1",
+        "$x_2$",
+        "$x_3$",
+    )
+    made = [
+        [subst.decide(model, policy, 1, a, b)["production"] for a in range(5)] for b in range(6)
+    ]
+    assert ((ax.images[0].get_array()[..., 3] > 0) == (np.array(made) == "produce")).all()
+
+
+def test_a_setup_cost_shows_both_where_to_stop_and_where_to_restart():
+    plant, rule = subst.Variant(BASE, setup_cost=500), subst.VariantRule(Q=6, restart=1)
+    areas = [np.count_nonzero(i.get_array()[..., 3]) for i in plot(plant, rule).axes[0].images]
+    assert areas == [21, 3]
+    (stopped,) = plot(plant, rule, at={"running": 0}).axes[0].images
+    assert np.count_nonzero(stopped.get_array()[..., 3]) == 3
+
+
+def test_one_axis_has_a_row_for_each_option():
+    ax = plot(shop(), lambda x: {"production": "produce" if x < 4 else "idle"}, window=6).axes[0]
+    spans = [tuple(bar.get_paths()[0].get_extents().intervalx) for bar in ax.collections]
+    assert dict(zip((label.get_text() for label in ax.get_yticklabels()), spans, strict=False)) == {
+        "production: idle": (3.5, 6.5),
+        "production: produce": (-0.5, 3.5),
+        "demand: sell": (0.5, 6.5),
+        "demand: lose": (-0.5, 0.5),
+    }
+    heights = np.array([bar.get_height() for bar in ax.patches])
+    assert heights[:5] / heights.sum() == pytest.approx(queue_length(1.25, 4))
+
+
+def test_the_bias_is_that_of_the_table():
+    best = subst.optimal(BASE, cover=12)
+    table = best.table().pivot(index="x2", columns="x1", values="bias").loc[:5, :7]
+    image = plot(BASE, best.policy, bias=True, window=(7, 5)).axes[0].images[0]
+    assert image.get_array().filled() == pytest.approx(table.to_numpy())
+    best = subst.optimal(shop())
+    (line,) = plot(shop(), best.policy, bias=True, window=8).axes[0].lines
+    assert line.get_ydata() == pytest.approx(best.table()["bias"][:9].to_numpy())
+
+
+@pytest.mark.parametrize("at", [{"x3": 0}, {"x1": -1}, {"x1": 0, "x2": 0}, (0, 1)])
+def test_a_bad_slice_is_refused(at):
+    with pytest.raises(subst.ParameterError, match="^(at|x1) = "):
+        plot(BASE, RULE, at=at)
+
+
+def test_a_path_is_drawn_as_it_was_walked():
+    run = subst.simulate(BASE, RULE, events=3000, start=(2, 9), path=50)
+    for panel, name in zip(subst.plot_path(run).axes, ["x1", "x2"], strict=True):
+        assert (panel.lines[0].get_xydata() == run.path[["time", name]].to_numpy()).all()
+    with pytest.raises(subst.ParameterError, match="path=True"):
+        subst.plot_path(subst.simulate(BASE, RULE, events=3000))

@@ -74,15 +74,22 @@ def random_grades(n, seed):
     )
 
 
-def least_gain(states, cost, events):
+def least_gain(states, cost, events, instants=lambda state: []):
     """The optimal profit rate, by HiGHS: the least g that satisfies the optimality inequalities.
 
     `events(state)` lists (rate, choices), and a choice lists (chance, reward, next state).
-    A choice that could leave `states` is dropped.
+    A choice that could leave `states` is dropped. `instants(state)` lists choices that take no
+    time, and where `events(state)` is None, one of them must be taken.
     """
     column = {"g": 0} | {state: i for i, state in enumerate(states, 1)}
     rows = []  # (coefficients, bound), each meaning: coefficients . variables <= bound
     for state in states:
+        for choice in instants(state):
+            if all(after in states for _, _, after in choice):
+                ahead = [(after, chance) for chance, _, after in choice]
+                rows.append(([*ahead, (state, -1)], -sum(c * paid for c, paid, _ in choice)))
+        if events(state) is None:
+            continue
         total = [("g", -1)]
         for e, (rate, choices) in enumerate(events(state)):
             best = ("best", state, e)

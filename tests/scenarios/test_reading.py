@@ -197,7 +197,7 @@ def test_a_doubtful_row_is_named_and_the_next_is_solved(tmp_path, message):
     ("old", "new", "message"),
     [
         ("scheme", "schema", "did you mean scheme?"),
-        ("name", "batch_size", "a batch has no extensions"),
+        ("name", "setup", "did you mean setup_cost?"),
         ("mu", "mu (per day)", "units are not converted"),
     ],
 )

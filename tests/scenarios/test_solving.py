@@ -12,6 +12,8 @@ from subst.model.batches import BatchModel
 from subst.scenarios import solving
 from subst.scenarios.rows import Scenario
 from subst.scenarios.solving import batch, sweep
+from tests.coursework import Workshop, shop
+from tests.model.programs import random_grades
 from tests.terminal import ROOT
 
 PLANT = {"h": 5, "mu": 0.5, "p": 0.4, "lambda1": 0.2, "lambda2": 0.2, "s1": 500, "s2": 1000}
@@ -101,7 +103,7 @@ def test_sweep_refuses_before_any_work(monkeypatch, values, message):
 def test_only_a_few_plants_are_in_flight():
     plants = [Scenario([], None, [], [])] * 10_000
     with Counting(1) as executor:
-        next(solving.solve_all(plants, len(plants), False, executor, False))
+        next(solving.solve_all(plants, len(plants), solving.REMARKS, executor, False))
     assert executor.submitted == solving.AHEAD < len(plants)
 
 
@@ -113,3 +115,25 @@ def test_the_bar_is_for_long_work_only(monkeypatch, capsys, patience, progress, 
     sweep(MODEL, h=[5], progress=progress)
     out, err = capsys.readouterr()
     assert (out, "plant" in err) == ("", shown)
+
+
+def test_sweep_takes_any_dataclass():
+    table = subst.sweep(Workshop(), setup=[0, 500], h=[5, 9])
+    assert list(table) == ["setup", "h", "optimal_profit_rate", "warning", "error"]
+    assert table["optimal_profit_rate"][2] == subst.optimal(Workshop(setup=500)).profit_rate
+    grades = random_grades(3, seed=0)
+    table = subst.sweep(grades, holding=[grades.holding, [50, 50, 50]])
+    assert table["optimal_profit_rate"][0] == subst.optimal(grades).profit_rate
+    with pytest.raises(subst.ParameterError, match="another dataclass"):
+        subst.sweep(shop(), mu=[1])
+
+
+def test_sweep_reaches_the_plant_within_a_variant():
+    base = subst.BatchModel(
+        h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000, batch_size=1
+    )
+    table = subst.sweep(
+        subst.Variant(base), tuned=True, batch_size=[3], setup_cost=[1000], h=[9, 5]
+    )
+    assert table["optimal_profit_rate"][1] == pytest.approx(188.310875217)
+    assert table["tuned_restart"].notna().all() and "Q" not in table

@@ -1,0 +1,211 @@
+"""The threshold rule, with the few more numbers that a variant of the plant calls for."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from subst.engine.mdp import Ints, Mask
+from subst.model import validation as valid
+from subst.model.backorders import LIST
+from subst.model.events import Axis, Plant, option_names
+from subst.model.inspection import read
+from subst.model.line import PRODUCTION
+from subst.model.setups import OUTPUT
+from subst.model.variant import PHASE, RUNNING, unwrapped
+from subst.policies.policy import Wishes
+from subst.rules.threshold import ThresholdRule
+
+COUNTS = ("L1", "L2", "W1", "W2", "offset")
+LEVELS = ("restart", "restart1", "restart2", "R1", "R2", *COUNTS)
+SLOPES = ("up_slope", "ease1", "ease2")
+
+
+@dataclass(frozen=True, kw_only=True)
+class VariantRule(ThresholdRule):
+    """A `ThresholdRule` with more numbers, as `tuned` returns for a variant. None means "never".
+
+    Stock is net of those who wait. A customer who is neither served nor turned away is asked to
+    wait, if the plant has room on its list.
+
+    Parameters
+    ----------
+    ahead
+        With phases, always work on up to the last phase. The frontier decides only that one.
+    restart, restart1, restart2
+        With a setup cost, the frontier stops the line. Within it, restart when x1 + x2 <= restart,
+        or x1 <= restart1, or x2 <= restart2. With none of the three, restart as soon as within it.
+    R1, R2
+        Turn class i away, where the plant allows it, when x1 + x2 <= Ri.
+    L1, L2
+        With backorders, turn class i away when Li of them wait already.
+    W1, W2
+        With backorders, produce whenever Wi of class i wait, whatever the other numbers say.
+    offset
+        With backorders, the frontier counts this much more of each grade than there is. That lets
+        the line wait until several customers do.
+    up_slope
+        At x2 > 0, serve class 2 from class 1 if x1 >= T1 + up_slope * x2.
+    ease1, ease2
+        With backorders, Ti falls by so much for each customer who waits for the other grade. Those
+        on a list are served from that grade as soon as the last of them would be on arrival.
+
+    Examples
+    --------
+    >>> import subst
+    >>> model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+    >>> rule = subst.VariantRule(Q=14, T1=1, T2=3, restart=7)
+    >>> round(subst.evaluate(subst.Variant(model, setup_cost=500), rule).profit_rate, 2)
+    212.92
+    """
+
+    ahead: bool = False
+    restart: int | None = None
+    restart1: int | None = None
+    restart2: int | None = None
+    R1: int | None = None
+    R2: int | None = None
+    L1: int | None = None
+    L2: int | None = None
+    W1: int | None = None
+    W2: int | None = None
+    offset: int | None = None
+    up_slope: float | None = None
+    ease1: float | None = None
+    ease2: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "ahead", valid.switch("ahead", self.ahead))
+        for name in (*LEVELS, *SLOPES):
+            if (value := getattr(self, name)) is not None:
+                check: Callable = valid.whole if name in LEVELS else valid.amount
+                check = valid.count if name in COUNTS else check
+                object.__setattr__(self, name, check(name, value))
+
+    @property
+    def restarts(self) -> bool:
+        """Whether a stopped line waits for a level of its own."""
+        return any(level is not None for level in (self.restart, self.restart1, self.restart2))
+
+    def _fitted(self, plant: Plant) -> "Fitted":
+        names = [axis.name for axis in plant.axes]
+        if len(names) < 2:
+            raise valid.refuse("policy", "VariantRule", "needs a plant with two grades")
+        for number, axis, feature in (
+            (self.restarts and "restart", RUNNING, "a setup cost"),
+            (self.ahead and "ahead", PHASE, "phases"),
+        ):
+            if number and axis not in names:
+                raise valid.ParameterError(f"{number} needs a Variant with {feature}", number)
+        options = option_names(read(plant, np.zeros((len(names), 1), np.int64)).events)
+        single = unwrapped(plant)[1].get("batch_size", 1) == 1
+        return Fitted(self, plant.axes, frozenset(options), single)
+
+    def _lines(self) -> dict[str, str]:
+        frontier, *serving = super()._lines().items()
+        lines = dict([frontier])
+        if self.ahead:
+            lines["ahead"] = "Beyond that, still work on up to the last phase, and stop there."
+        if self.restarts:
+            levels = {"x1 + x2": self.restart, "x1": self.restart1, "x2": self.restart2}
+            when = " or ".join(f"{x} <= {n}" for x, n in levels.items() if n is not None)
+            lines["restart"] = f"Once stopped, restart only when also {when}."
+        urgent = [f"{n} of class {i}" for i, n in ((1, self.W1), (2, self.W2)) if n is not None]
+        if urgent:
+            lines["urgent"] = f"But always produce if at least {' or '.join(urgent)} wait."
+        lines |= serving
+        if self.ease1 is not None or self.ease2 is not None:
+            if self.Q == 0 and self.Q2 is None:
+                lines["Q"] = "Produce only to order, while x1 + x2 < 0."
+            elif self.Q and self.Q2 and (self.bend or self.Q2 != self.Q):
+                both = " The product counts only if both are in stock." * bool(self.bend)
+                lines["frontier"] = f"{frontier[1][:-1]} and x1 + x2 < {self.cap}.{both}"
+            lines["T2"] = _eased(lines["T2"], 1, self.T2, self.ease2)
+            lines["T1"] = _eased(lines["T1"], 2, self.T1, self.ease1)
+        if self.offset:
+            lines[frontier[0]] += f" For this, add {self.offset} to both x1 and x2."
+        if self.up_slope is not None and self.T1 is not None:
+            serve = f"serve its customers from class 1 if x1 >= {self.T1} + {self.up_slope:g} x2"
+            lines["up_slope"] = f"While class 2 is in stock, {serve}."
+        for i, level, length in (1, self.R1, self.L1), (2, self.R2, self.L2):
+            if length is not None:
+                lines[f"L{i}"] = f"Let at most {length} of class {i} wait."
+            if level is not None:
+                lines[f"R{i}"] = f"But where you may, turn class {i} away if x1 + x2 <= {level}."
+        return lines
+
+
+def _eased(sentence: str, empty: int, threshold: int | None, ease: float | None) -> str:
+    if threshold is None:
+        return f"When class {empty} has run out, ask its customers to wait."
+    less = f", less {ease:g} for each who waits" if ease else ""
+    return f"{sentence[:-1]}{less}; otherwise ask them to wait."
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A `VariantRule` that knows its plant's axes and options."""
+
+    rule: VariantRule
+    axes: tuple[Axis, ...]
+    options: frozenset[tuple[str, str]]
+    single: bool  # whether units come one at a time, so that each can be passed to a list
+
+    cap = property(lambda self: self.rule.cap if self.rule.W1 is self.rule.W2 is None else None)
+    slope = property(lambda self: self.rule.slope)
+    intercept = property(lambda self: self.rule.intercept)
+
+    def wishes(self, *x: Ints) -> Wishes:
+        """Where to produce, to substitute, to turn away, and to serve those who wait."""
+        rule, plain, (x1, x2) = self.rule, self.rule.substitutions(*x[:2]), x[:2]
+        T1, T2 = (math.inf if T is None else T for T in (rule.T1, rule.T2))
+
+        def down(x1: Ints, x2: Ints) -> Mask:
+            return (x1 <= 0) & (x2 >= T2 + (rule.ease2 or 0) * x1)
+
+        def up(x1: Ints, x2: Ints) -> Mask:
+            return (x2 <= 0) & (x1 >= T1 + (rule.ease1 or 0) * x2)
+
+        counted = (x1 + (rule.offset or 0), x2 + (rule.offset or 0))
+        produce = self._produce(rule._frontier(*counted), x)
+        for net, many in (x1, rule.W1), (x2, rule.W2):
+            produce = produce if many is None else produce | (np.maximum(-net, 0) >= many)
+        inside = rule.up_slope is not None and (x2 > 0) & (x1 >= T1 + rule.up_slope * x2)
+        wishes = {
+            (PRODUCTION, "produce"): produce,
+            ("demand 1", "downward"): plain["demand 1", "downward"] | down(x1, x2),
+            ("demand 2", "upward"): up(x1, x2) | inside,
+            (LIST, "serve 1 from 2"): down(x1 + 1, x2),
+            (LIST, "serve 2 from 1"): up(x1, x2 + 1),
+        }
+        for i, level, length in (1, rule.R1, rule.L1), (2, rule.R2, rule.L2):
+            demand, substitute = f"demand {i}", ("downward", "upward")[i - 1]
+            full = length is not None and x[i - 1] <= -length
+            short = level is not None and x1 + x2 <= level
+            served = wishes[demand, substitute] & (x[2 - i] > 0)
+            wishes[demand, "lose"] = (full & ~served) | short
+        if self.single and (x1.min(initial=0) < 0 or x2.min(initial=0) < 0):
+            passes = {
+                "pass down": (x1 < 0) & down(x1 + 1, x2 + 1),
+                "pass up": (x2 < 0) & up(x1 + 1, x2 + 1),
+            }
+            if (OUTPUT, "produce") in self.options:
+                wishes |= {(OUTPUT, name): where for name, where in passes.items()}
+            else:
+                wishes |= {(PRODUCTION, name): where & produce for name, where in passes.items()}
+                wishes[PRODUCTION, "produce"] = produce & ~passes["pass down"] & ~passes["pass up"]
+        return {name: where for name, where in wishes.items() if name in self.options}
+
+    def _produce(self, within: Mask | bool, x: tuple[Ints, ...]) -> Mask | bool:
+        rule, names = self.rule, [axis.name for axis in self.axes]
+        going = within
+        if rule.ahead:
+            phase = names.index(PHASE)
+            going = within | (x[phase] < (self.axes[phase].high or 0))
+        if not rule.restarts:
+            return going
+        levels = (x[0] + x[1], rule.restart), (x[0], rule.restart1), (x[1], rule.restart2)
+        low = np.any([stock <= level for stock, level in levels if level is not None], axis=0)
+        return np.where(x[names.index(RUNNING)] == 1, going, within & low)

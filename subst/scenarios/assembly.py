@@ -1,0 +1,50 @@
+"""A two-grade plant from one flat list of parameters, as flags and columns give them."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from typing import Any
+
+from subst.model.backorders import BackorderModel
+from subst.model.batches import BatchModel
+from subst.model.events import Plant
+from subst.model.two_grades import Model
+from subst.model.two_way import TwoWayModel
+from subst.model.variant import CHECKS as VARIANT_CHECKS
+from subst.model.variant import Variant
+
+TWO_WAY = ("upward_interior", "refusal")
+WAITING = ("backlog_limit", "w1", "w2")
+LINE = ("batch_size", "phases", "setup_cost")
+FEATURES = (*TWO_WAY, *WAITING, *LINE)
+CHECKS = TwoWayModel._checks | BackorderModel._checks | {n: VARIANT_CHECKS[n] for n in LINE}
+
+
+def assemble(values: Mapping[str, Any]) -> Plant:
+    """The plant with the features that are named. One that has a class of its own gets that.
+
+    >>> base = dict(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+    >>> [type(assemble(base | more)).__name__ for more in ({}, {"batch_size": 2}, {"phases": 2})]
+    ['Model', 'BatchModel', 'Variant']
+    """
+    asked = {name for name in FEATURES if name in values}
+    if asked == {"batch_size"}:
+        return BatchModel(**values)
+    if asked == set(WAITING):
+        return BackorderModel(**values)
+    own = {name: value for name, value in values.items() if name not in (*WAITING, *LINE)}
+    two_way = dict.fromkeys(TWO_WAY, False) if asked & set(TWO_WAY) else {}
+    model = TwoWayModel(**two_way | own) if two_way else Model(**own)
+    more = {name: values[name] for name in LINE if name in values}
+    if "backlog_limit" in values:
+        more["backlog_limit"] = values["backlog_limit"]
+        more["waiting_costs"] = values["w1"], values["w2"]
+    return Variant(model, **more) if more else model
+
+
+def parameters(plant: Any) -> dict[str, Any]:
+    """What `assemble` would take to make this plant, with the defaults filled in."""
+    if not isinstance(plant, Variant):
+        return asdict(plant)
+    more = {field.name: getattr(plant, field.name) for field in fields(plant)[1:]}
+    more |= dict(zip(("w1", "w2"), more.pop("waiting_costs") or (), strict=False))
+    return parameters(plant.plant) | {name: n for name, n in more.items() if n is not None}

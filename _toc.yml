@@ -25,6 +25,7 @@ parts:
       - file: notebooks/12_backorders
       - file: notebooks/13_batches
       - file: notebooks/14_grades
+      - file: notebooks/15_setups
   - caption: Appendices
     chapters:
       - file: notebooks/A_depletion_1
@@ -34,6 +35,7 @@ parts:
   - caption: Reference
     chapters:
       - file: notebooks/extend
+      - file: notebooks/recipes
       - file: book/commands
       - file: book/api
       - file: book/toolkit

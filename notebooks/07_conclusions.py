@@ -77,5 +77,6 @@ show_table(
 # | [Batch production](13_batches.ipynb) | What if units come off the line together? |
 # | [More than two grades](14_grades.ipynb) | Do thresholds still work? |
 #
-# [Chapter 10](10_tuned.ipynb) adds one more: how much of the rule's remaining gap can a rule that
-# still fits on a card close?
+# [Chapter 10](10_tuned.ipynb) asks how much of the rule's remaining gap a rule that still fits on a
+# card can close, and [chapter 15](15_setups.ipynb) whether the conclusions survive a setup cost or
+# regular production times.

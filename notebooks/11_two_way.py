@@ -7,8 +7,6 @@
 
 # %% tags=["hide-input"]
 from dataclasses import asdict, replace
-from inspect import getsource
-from textwrap import dedent
 
 import numpy as np
 
@@ -26,12 +24,8 @@ from subst.thesis import plants
 # - `refusal`: any customer may be turned away, at the penalty $c_i$, whatever the stock.
 #
 # The `plain` scheme has no upward substitution, so there only refusal is new. No event changes. The
-# same options are merely open in more states, and this is the whole of the model's code:
-
-# %% tags=["hide-input"]
-show_text(f"```python\n{dedent(getsource(subst.TwoWayModel.events))}```")
-
-# %% [markdown]
+# same options are merely open in more states.
+#
 # ## 11.2 When can they pay?
 #
 # > **Proposition 11.1.** Let $s_1 \le s_2$, and allow refusal.

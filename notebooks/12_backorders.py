@@ -7,15 +7,13 @@
 
 # %% tags=["hide-input"]
 from dataclasses import replace
-from inspect import getsource
 from itertools import product
-from textwrap import dedent
 
 import numpy as np
 import pandas as pd
 
 import subst
-from subst.figures import INK, show_figure, show_table, show_text, subplots
+from subst.figures import show_figure, show_table, show_text, subplots
 
 # %% [markdown]
 # ## 12.1 The model
@@ -37,11 +35,12 @@ from subst.figures import INK, show_figure, show_table, show_text, subplots
 # So the other grade is handed over only as a customer arrives or a unit is finished, one at a time.
 # The tests compare this with a linear program in which any number of those waiting may be served after
 # any event, and find the same optimum.
-
-# %% tags=["hide-input"]
-show_text(f"```python\n{dedent(getsource(subst.BackorderModel.events))}```")
-
-# %% [markdown]
+#
+# `subst.Variant(plant, backlog_limit=L, waiting_costs=...)` gives lists to any plant, and there those who
+# wait may also be served from the shelves at any moment. With batches or more grades, the class to be
+# favoured is chosen before the yield is seen. A manager who could share out each batch after seeing it
+# would sometimes earn more.
+#
 # ## 12.2 What the list is worth
 #
 # Take the thesis's example 1, and let a waiting customer cost 2% of the price per unit time.
@@ -98,22 +97,10 @@ show_figure(
 # than a lost sale, so the optimal policy closes the list by itself (Figure 12.2).
 
 # %% tags=["hide-input"]
-figure, axes = subplots(size=(6, 6.2))
-taken = {x: subst.decide(model, best.policy, *x) for x in product(range(-10, 11), repeat=2)}
-for option, marker in ("pass down", "v"), ("pass up", "^"):
-    x1, x2 = np.transpose([x for x in taken if taken[x]["production"] == option])
-    look = {"ls": "", "marker": marker, "ms": 10, "mfc": "none", "mec": INK, "mew": 0.6}
-    axes.plot(x1, x2, label=f"{option} a new unit", **look)
-lost = np.transpose([x for x in taken if taken[x]["demand 1"] == "lose"])
-axes.plot(*lost, "x", color=INK, ms=5, label="turn class 1 away")
-subst.plot(model, best.policy, ax=axes, window=(10, 10), legend=False)
-keys = [key for key in axes.get_legend_handles_labels()[0] if "despite" not in key.get_label()]
-figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False, fontsize=9)
 show_figure(
-    figure,
+    subst.plot(model, best.policy, window=(10, 10)),
     "Figure 12.2",
-    "The optimal policy with a list. Where stock is negative and no mark says otherwise, a new"
-    " customer waits.",
+    "The optimal policy with a list.",
     alt="A policy map over positive and negative net stock. Substitution occupies the corners where"
     " one class waits and the other is in stock. Class 1 is lost when both lists are long.",
 )
@@ -158,7 +145,7 @@ print(f"{share:.1%} wait, for {length / (share * model.lambda1):.1f} units of ti
 #
 # A `ThresholdRule` works on net stock too. It never passes a unit on, and asks customers to wait
 # whenever it does not substitute and the list has room. Search over $Q$, $T_1$, $T_2$ and the limit.
-# How near does it come to the optimum?
+# How near does it come to the optimum, and what do the further numbers of `subst.tuned` add?
 
 # %% [markdown]
 # #### Solution
@@ -173,3 +160,4 @@ def earns(Q, T1, T2, limit):
 card = max(product(range(5, 10), (3, 6, 9, 12), range(2, 6), range(6, 11)), key=lambda n: earns(*n))
 print("Q = {}, T1 = {}, T2 = {}, limit = {}".format(*card))
 print(f"{earns(*card):.2f} per unit time, {1 - earns(*card) / best.profit_rate:.1%} short")
+subst.tuned(model)

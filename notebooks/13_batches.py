@@ -7,8 +7,6 @@
 
 # %% tags=["hide-input"]
 from dataclasses import dataclass, replace
-from inspect import getsource
-from textwrap import dedent
 
 from scipy.optimize import brentq
 
@@ -28,11 +26,8 @@ from subst.figures import show_figure, show_text, subplots
 # To compare like with like, $\mu$ still counts *units*: batches finish at rate $\mu / n$, and capacity
 # does not depend on $n$. As in the thesis, the line can be stopped at any moment, and unfinished work
 # costs nothing to hold. Only the production event changes, and $n = 1$ gives (4.5) again.
-
-# %% tags=["hide-input"]
-show_text(f"```python\n{dedent(getsource(subst.BatchModel.events))}```")
-
-# %% [markdown]
+# `subst.Variant(plant, batch_size=n)` does the same to any plant, such as one with more grades.
+#
 # ## 13.2 What batches cost
 #
 # Take the thesis's example 1, and make it in fives.
@@ -138,40 +133,24 @@ for K in 100, 400, 1600:
     print(f"K = {K}: best size {max(profits, key=profits.get)}, EOQ {(2 * K * 0.4 / 5) ** 0.5:.1f}")
 
 # %% [markdown]
-# ### Exercise 13.2: Project: a punctual batch
+# ### Exercise 13.2: A punctual batch
 #
 # Suppose that the units of a batch are made one after another, each at rate $\mu$, and released
 # together. The batch time has the same mean as before, but is Erlang rather than exponential, and the
-# manager can see how far it has got. Add a third axis that counts the units done. How much of the loss
-# at $n = 5$ remains, if those units cost as much to hold as stock? [Extend it](extend.ipynb) explains the tools.
+# manager can see how far it has got. That is a `Variant` with $n$ phases ([chapter 15](15_setups.ipynb)).
+# How much of the loss at $n = 5$ remains? And if the units done so far cost as much to hold as stock?
 
 # %% [markdown]
 # #### Solution
 
 
 # %%
-class Punctual(subst.BatchModel):
-    @property
-    def axes(self):
-        return *super().axes, subst.Axis("done", high=self.batch_size - 1)
-
+class Held(subst.Variant):
     def running_costs(self, x1, x2, done):
-        return {"holding": self.h * (x1 + x2 + done)}
-
-    def events(self, x1, x2, done):
-        def lift(option, change=0):
-            steps = {(*step, change): chance for step, chance in option.steps.items()}
-            return option._replace(steps=steps)
-
-        production, *demands = super().events(x1, x2)
-        idle, release = production.options
-        # The axis's limits allow "work" only before the last unit, and the release only then.
-        options = [lift(idle), subst.Option("work", {(0, 0, 1): 1})]
-        options.append(lift(release, 1 - self.batch_size))
-        demands = [event._replace(options=[*map(lift, event.options)]) for event in demands]
-        return [subst.Event("production", self.mu, options), *demands]
+        return {"holding": self.plant.h * (x1 + x2 + done)}
 
 
-punctual = subst.optimal(Punctual(**example, batch_size=5)).profit_rate
-print(f"{punctual:.2f} per unit time")
-print(f"{(profit(1) - punctual) / (profit(1) - profit(5)):.0%} of the loss remains")
+for name, kind in {"free to hold": subst.Variant, "held at cost": Held}.items():
+    punctual = subst.optimal(kind(subst.Model(**example), batch_size=5, phases=5)).profit_rate
+    left = (profit(1) - punctual) / (profit(1) - profit(5))
+    print(f"{name}: {punctual:.2f} per unit time, and {left:.0%} of the loss remains")

@@ -221,7 +221,7 @@ print(f"{subst.optimal(two).profit_rate:.4f} and {subst.optimal(base).profit_rat
 # relay starts. `GradesRule` ignores this, which is one source of its gap.
 
 # %%
-policy = subst.optimal(relay, cap=24).policy
-for x1 in range(4):
-    served = [subst.decide(relay, policy, x1, 2, x3)["demand 2"] for x3 in range(12)]
-    print(f"x1 = {x1}: from x3 = {served.index('from 3')}")
+table = subst.optimal(relay, cap=24).table()
+relayed = table.query("x1 < 4 and x2 == 2 and `demand 2` == 'from 3'")
+for x1, x3 in relayed.groupby("x1")["x3"].min().items():
+    print(f"x1 = {x1}: from x3 = {x3}")

@@ -12,10 +12,12 @@
 # | `Axis` | A whole-number coordinate of the state | the stock $x_1$ |
 # | `Event` | Something that happens at an exponential rate | a class 1 customer arrives |
 # | `Option` | One response to an event: its steps with their probabilities, its revenue and its costs | sell a unit: step $(-1, 0)$, revenue $s_1$ |
+# | `Instant` | A decision that takes no time, open after every event | scrap a unit |
 # | `Plant` | Axes, events and running costs | `Model` |
 #
 # The solver picks one option for each event in each state. An event with a single option is simply
 # fate. An option whose step would leave the axes is unavailable, so nothing needs to check for stock.
+# Rates, probabilities, revenue and costs may all depend on the state.
 #
 # ## The model
 #
@@ -182,15 +184,20 @@ for result in subst.optimal(depot, cap=24), subst.optimal(depot):
 # ## Going further
 #
 # For a new *decision*, give an event another option; ties go to the first. For a new *state*, such as a
-# machine that is up or down, add an axis, as Exercise E.2 does. Every axis starts at 0. A cap limits the
-# sum of the axes, so write `Axis("down", high=1, stock=False)` for one that takes up no room in the warehouse.
+# machine that is up or down, add an axis and `widen` the old events, as Exercise E.2 does. Every axis
+# starts at 0. A cap limits the sum of the axes, so write `Axis("down", high=1, stock=False)` for one that takes
+# up no room in the warehouse. An event that would overfill a warehouse passes without effect, unless an
+# `Instant` can prevent that, such as by stopping the line. Then it must.
+#
+# `subst.Variant(model, phases=3, setup_cost=500)` gives batches, backorders, Erlang times or a setup cost to
+# your plant, as to any other.
 #
 # `evaluate` gives a fill rate for each event whose name starts with "demand", and a utilisation for the event
 # "production". It judges an option by what it does: one that neither moves the state nor earns has lost
 # its customer, or left the line idle. The names "lose", "own" and "idle", and the costs "lost sales" and
 # "substitution", settle harder cases. A figure that is still in doubt is NaN, and is not printed.
 #
-# Chapters [11](11_two_way.ipynb) to [14](14_grades.ipynb) are four more worked examples.
+# The [recipes](recipes.ipynb) are nine more worked examples.
 #
 # ## Exercises
 #
@@ -212,51 +219,43 @@ class Clearance(Perishable):
 
 outlet = Clearance(**example, fade=0.1, spoil=0.02, disposal=300)
 sale = subst.optimal(outlet)
-answers = [subst.decide(outlet, sale.policy, x1, 2)["bargain"] for x1 in range(10)]
-print(f"sell from x1 = {answers.index('sell')}; {sale.profit_rate:.2f} per unit time")
+selling = sale.table().query("x2 == 2 and bargain == 'sell'")
+print(f"sell from x1 = {selling['x1'].min()}; {sale.profit_rate:.2f} per unit time")
 
 # %% [markdown]
-# ### Exercise E.2: Project: a setup cost
+# ### Exercise E.2: Project: a line that breaks down
 #
-# Write a `Plant` from nothing: one product, and a line that costs $K$ to restart once it has stopped.
-# Show that the optimal policy has two levels, one at which to stop and a lower one at which to restart,
-# and that they close up at $K = 0$.
+# The line of example 1 fails at rate 0.01, whether or not it is at work. A repair takes an exponential time
+# with mean 20. A specialist would mend it at once for a fee. For fees of 1,000 and 4,000, up to what stock,
+# with $x_1 = x_2$, is it worth calling one?
 
 # %% [markdown]
 # #### Solution
 
 # %% [markdown]
-# A second axis remembers whether the line is warm. Decisions are taken at events, so the line is
-# stopped as a unit is finished, and the setup is charged with the first unit after a pause.
+# A third axis says whether the line is down, and calling the specialist is an `Instant`.
 
 
 # %%
-@dataclass(frozen=True)
-class Setup(subst.Plant):
-    K: float
-    axes = subst.Axis("stock"), subst.Axis("warm", high=1)
+@dataclass(frozen=True, kw_only=True)
+class Unreliable(subst.Model):
+    fee: float
+    axes = subst.Axis("x1"), subst.Axis("x2"), subst.Axis("down", high=1, stock=False)
 
-    def running_costs(self, stock, warm):
-        return {"holding": 5.0 * stock}
-
-    def events(self, stock, warm):
-        setup = {"setup": self.K}
-        production = [
-            Option("idle", {(0, 0): 1}, where=warm == 0),
-            Option("continue", {(1, 0): 1}, where=warm == 1),
-            Option("finish and stop", {(1, -1): 1}),
-            Option("restart", {(1, 1): 1}, costs=setup),
-            Option("make one", {(1, 0): 1}, costs=setup, where=warm == 0),
+    def events(self, x1, x2, down):
+        line, *demands = (event.widen() for event in super().events(x1, x2))
+        mend = Option("mend", {(0, 0, -1): 1})
+        call = [Option("wait", {(0, 0, 0): 1}), mend._replace(costs={"specialist": self.fee})]
+        return [
+            line._replace(rate=line.rate * (1 - down)),
+            *demands,
+            Event("failure", 0.01, [Option("fail", {(0, 0, 1): 1})]),
+            Event("repair", 1 / 20, [mend]),
+            subst.Instant("specialist", call),
         ]
-        demand = [Option("own", {(-1, 0): 1}, 750), Option("lose", {(0, 0): 1}, where=stock == 0)]
-        return [Event("production", 0.8, production), Event("demand", 0.4, demand)]
 
 
-for K in 0, 100, 1000:
-    plant = Setup(K)
-    policy = subst.optimal(plant, cover=20).policy
-    cold, warm = (
-        [subst.decide(plant, policy, x, w)["production"] for x in range(20)] for w in (0, 1)
-    )
-    stop, restart = warm.index("finish and stop") + 1, cold.index("idle") - 1
-    print(f"K = {K}: stop at a stock of {stop}, restart at {restart}")
+for fee in 1000, 4000:
+    best = subst.optimal(Unreliable(**example, fee=fee))
+    calls = best.table().query("specialist == 'mend' and x1 == x2")
+    print(f"fee {fee}: {best.profit_rate:.2f} per unit time; call up to x1 = x2 = {calls.x1.max()}")

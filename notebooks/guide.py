@@ -57,6 +57,7 @@ subst.decide(model, best.policy, 0, 7)
 
 # %% [markdown]
 # Keep producing, serve a class 1 customer from the better grade, and serve class 2 from its own.
+# `best.table()` is a DataFrame of such decisions, with a row for every state.
 #
 # ## Price your present practice
 #

@@ -1,7 +1,6 @@
-"""Plants as a student would write them, the book's exercises among them."""
+"""Plants as a student would write them."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import subst
 from subst import Axis, Event, Option
@@ -13,16 +12,51 @@ SELL, LOSE = Option("sell", {(-1,): 1}, 50), Option("lose", {(0,): 1}, costs={"l
 SHOP_OPTIMUM = 32.968
 
 
-def from_the_book(notebook, name):
-    """A class as an exercise's solution defines it."""
-    blocks = (Path(__file__).parents[1] / "notebooks" / notebook).read_text("utf-8").split("\n\n\n")
-    scope = dict(globals())
-    exec(next(block for block in blocks if f"class {name}(" in block), scope)
-    return scope[name]
+@dataclass(frozen=True)
+class Setup(subst.Plant):
+    """One product with a setup cost, and its switching folded into the production event."""
+
+    K: float
+    axes = Axis("stock"), Axis("warm", high=1)
+
+    def running_costs(self, stock, warm):
+        return {"holding": 5.0 * stock}
+
+    def events(self, stock, warm):
+        setup = {"setup": self.K}
+        production = [
+            Option("idle", {(0, 0): 1}, where=warm == 0),
+            Option("continue", {(1, 0): 1}, where=warm == 1),
+            Option("finish and stop", {(1, -1): 1}),
+            Option("restart", {(1, 1): 1}, costs=setup),
+            Option("make one", {(1, 0): 1}, costs=setup, where=warm == 0),
+        ]
+        demand = [Option("own", {(-1, 0): 1}, 750), Option("lose", {(0, 0): 1}, where=stock == 0)]
+        return [Event("production", 0.8, production), Event("demand", 0.4, demand)]
 
 
-Setup = from_the_book("extend.py", "Setup")
-Punctual = from_the_book("13_batches.py", "Punctual")
+class Punctual(subst.BatchModel):
+    """Erlang batches, with each step lengthened by hand."""
+
+    @property
+    def axes(self):
+        return *super().axes, subst.Axis("done", high=self.batch_size - 1)
+
+    def running_costs(self, x1, x2, done):
+        return {"holding": self.h * (x1 + x2 + done)}
+
+    def events(self, x1, x2, done):
+        def lift(option, change=0):
+            steps = {(*step, change): chance for step, chance in option.steps.items()}
+            return option._replace(steps=steps)
+
+        production, *demands = super().events(x1, x2)
+        idle, release = production.options
+        # The axis's limits allow "work" only before the last unit, and the release only then.
+        options = [lift(idle), subst.Option("work", {(0, 0, 1): 1})]
+        options.append(lift(release, 1 - self.batch_size))
+        demands = [event._replace(options=[*map(lift, event.options)]) for event in demands]
+        return [subst.Event("production", self.mu, options), *demands]
 
 
 def shop(production=(IDLE, PRODUCE), demand=(SELL, LOSE), mu=1.0, rate=0.8, **more):

@@ -1,5 +1,5 @@
 """The command line.
 
 `cli` reads the `flags`, and runs one of the `subcommands` or, for a file of plants, `spreadsheet`.
-Remarks go through `console`.
+`answers` words the results, and remarks go through `console`.
 """

@@ -1,20 +1,29 @@
 """``subst solve``, ``decide``, ``simulate`` and ``check``."""
 
 import csv
-import json
 import sys
 import warnings
 from argparse import Namespace
 from contextlib import ExitStack
-from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import subst
+from subst.command.answers import (
+    EVENTS,
+    SWITCHING,
+    TITLES,
+    WORDS,
+    print_json,
+    print_solved,
+    print_table,
+    profit_in_words,
+    solve_blocks,
+    state_in_words,
+)
 from subst.command.console import announce
 from subst.model import validation as valid
-from subst.model.backorders import LIST
 from subst.model.events import Plant
 from subst.model.setups import OUTPUT
 from subst.model.variant import PHASE, RUNNING
@@ -24,37 +33,12 @@ from subst.policies.report import figure
 from subst.rules.comparison import Comparison, compare, rules
 from subst.rules.threshold import RuleResult
 from subst.scenarios import spelling
-from subst.scenarios.assembly import CHECKS, WAITING, assemble, parameters
+from subst.scenarios.assembly import CHECKS, WAITING, assemble
 from subst.scenarios.rows import PARAMETERS
 from subst.scenarios.writing import SHEETS, replacing, write_sheet
 
 Results = dict[str, Optimum | RuleResult]
 
-TITLES = {"optimal": "Optimum", "heuristic": "Thesis's rule", "tuned": "Tuned rule"}
-EVENTS = {
-    "production": "The line",
-    OUTPUT: "Its output",
-    "demand 1": "Class 1 customer",
-    "demand 2": "Class 2 customer",
-    LIST: "Those waiting",
-}
-WORDS: dict[str | None, str] = {
-    "idle": "stay idle",
-    "own": "serve from own stock",
-    "downward": "serve from class 2",
-    "upward": "serve from class 1",
-    "lose": "turn away",
-    "wait": "ask to wait",
-    "pass down": "produce, and give either grade to a waiting class 1 customer",
-    "pass up": "produce, and give either grade to a waiting class 2 customer",
-    "keep": "let them wait",
-    "serve 1 from 2": "serve one of class 1 from class 2 now",
-    "serve 2 from 1": "serve one of class 2 from class 1 now",
-}
-SWITCHING: dict[int | None, dict[str | None, str]] = {  # by whether the line is running
-    0: {"idle": "stay stopped", "produce": "start"},
-    1: {"idle": "stop", "produce": "keep running"},
-}
 PICTURES = (".png", ".pdf", ".svg")
 
 
@@ -92,41 +76,9 @@ def solve(arguments: Namespace) -> None:
             _draw(model, found, files.enter_context(replacing(arguments.plot)), arguments.plot)
     if arguments.json:
         outset = {"discount": rate, "state": state} if rate else {}
-        _print_json(model, outset | _blocks(found))
+        print_json(model, outset | solve_blocks(found))
     else:
-        _print_words(found, state)
-
-
-def _blocks(found: Comparison) -> dict[str, Any]:
-    keys = ("profit_rate", "lower", "upper", "cap", "states", "reaches_cap", "bound")
-    blocks = {"optimal": {key: getattr(found.best, key) for key in keys}}
-    for name, rule in found.rules.items():
-        gap = {"gap_percent": found.gap_percent(rule), "gap_basis": found.basis}
-        money = {"profit_rate": rule.profit_rate, **gap, "notes": rule.notes}
-        blocks[name] = asdict(rule.policy) | money
-    if rate := found.best.discount:
-        return {name: {"value": b["profit_rate"] / rate} | b for name, b in blocks.items()}
-    return blocks
-
-
-def _print_words(found: Comparison, state: dict[str, int]) -> None:
-    best = found.best
-    for name, rule in found.rules.items():
-        basis = " of revenue, as profit is near zero" if found.basis == "revenue" else ""
-        gap = f"gap to the optimum {found.gap_percent(rule):.2f}%{basis}"
-        print(f"{TITLES[name]}: {_profit(rule, best.discount)}; {gap}")
-        print(*(f"  {line}" for line in (*rule.policy.describe(), *rule.notes)), "", sep="\n")
-    print(f"{TITLES['optimal']}: {_profit(best, best.discount)}")
-    if best.discount:
-        print(f"  From {_in_words(state)}, at the rate {best.discount:g}.")
-    if best.bound == "unlimited":
-        print(f"  Proved: with no limit on stock, no policy earns more than {figure(best.upper)}.")
-    elif best.reaches_cap:
-        print(f"  It produces up to a total stock of {best.cap}, and might go on beyond that,")
-        print("  but stock practically never gets so high.")
-    other = "--table FILE" if best.discount else "use `subst decide`"
-    print(f"  To see its decisions, add --plot FILE or {other}.")
-    print("\nx1 is the stock of class 1, the lower grade, and x2 that of class 2.")
+        print_solved(found, state)
 
 
 def decide(arguments: Namespace) -> None:
@@ -140,7 +92,7 @@ def decide(arguments: Namespace) -> None:
     events = [event for event in EVENTS if event in blocks["optimal"]]
     if arguments.json:
         keyed = {name: {e.replace(" ", ""): blocks[name][e] for e in events} for name in blocks}
-        return _print_json(model, {"state": state} | keyed)
+        return print_json(model, {"state": state} | keyed)
     words = WORDS | SWITCHING.get(state.get(RUNNING), {})
     rows = [
         [EVENTS[event], *(words.get(block[event], block[event]) for block in blocks.values())]
@@ -148,7 +100,7 @@ def decide(arguments: Namespace) -> None:
         if event != OUTPUT
         or any(block[event] not in ("idle", "produce") for block in blocks.values())
     ]
-    return _print_table([[_in_words(state), *map(TITLES.get, blocks)], *rows])
+    return print_table([[state_in_words(state), *map(TITLES.get, blocks)], *rows])
 
 
 def simulate(arguments: Namespace) -> None:
@@ -164,13 +116,13 @@ def simulate(arguments: Namespace) -> None:
         blocks[name] = {key: getattr(sample, key) for key in ("profit_rate", "lower", "upper")}
         blocks[name]["exact_profit_rate"] = exact.profit_rate
     if arguments.json:
-        return _print_json(model, run | blocks)
+        return print_json(model, run | blocks)
     rows = [["", "simulated", "95% interval", "exact"]]
     for name, block in blocks.items():
         estimate, lower, upper, truth = map(figure, block.values())
         rows.append([TITLES[name], estimate, f"{lower} to {upper}", truth])
     print(f"Profit per unit time, from {run['events']:,} events with seed {run['seed']}")
-    return _print_table(rows)
+    return print_table(rows)
 
 
 def check(arguments: Namespace) -> None:
@@ -218,29 +170,8 @@ def _discount(arguments: Namespace) -> float | None:
     return None
 
 
-def _profit(result: Optimum | RuleResult, discount: float | None) -> str:
-    if discount:
-        return f"discounted profit {figure(result.profit_rate / discount)}"
-    return f"profit {figure(result.profit_rate)} per unit time"
-
-
-def _in_words(state: dict[str, int]) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in state.items())
-
-
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
-
-
-def _print_json(model: Plant, blocks: dict[str, Any]) -> None:
-    absent = {name: None for name in TITLES if name not in blocks}
-    print(json.dumps({"model": parameters(model)} | blocks | absent, indent=2, allow_nan=False))
-
-
-def _print_table(rows: list[list[Any]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("   ".join(map(str.ljust, row, widths)).rstrip())
 
 
 def _draw(model: Plant, found: Comparison, file: BinaryIO, path: Path) -> None:
@@ -251,7 +182,8 @@ def _draw(model: Plant, found: Comparison, file: BinaryIO, path: Path) -> None:
     picture, axes = style.subplots(1, len(results), size=size, squeeze=False)
     window = None  # the optimum's, once it is drawn
     for ax, (name, result) in zip(axes.flat, results.items(), strict=True):
-        title = f"{TITLES[name]}: {_profit(result, found.best.discount).removeprefix('profit ')}"
+        profit = profit_in_words(result, found.best.discount).removeprefix("profit ")
+        title = f"{TITLES[name]}: {profit}"
         plots.plot(model, result.policy, ax=ax, window=window, title=title)
         window = int(ax.get_xlim()[1]), int(ax.get_ylim()[1])
     picture.savefig(file, format=path.suffix.lower()[1:], dpi=160)

@@ -12,7 +12,9 @@ evaluate it, such a state is left at a finite rate with the clock stopped, which
 import numpy as np
 
 from subst.engine.jit import kernel, phase, signed
-from subst.engine.mdp import MDP, NOTHING, Floats, Ints, worth
+from subst.engine.mdp import MDP, NOTHING, Floats, Ints, Mask, worth
+
+Worth = tuple[float, float]  # the rise in gain that an option leads to, and its value
 
 DEPTH = 3  # how far to count the instants that follow an option
 
@@ -80,35 +82,66 @@ def improve_instants(
     changes = 0
     for s in range(len(bias)):
         pace = _pace(mdp, s)
-        rise_tie, tie = (
-            tolerance * (money * pace + abs(gain[s])),
-            tolerance * (money + abs(bias[s])),
-        )
-        rise, value = 0.0, (residual[s] - gain[s]) / pace  # of letting time pass
+        ties = tolerance * (money * pace + abs(gain[s])), tolerance * (money + abs(bias[s]))
+        rise, value = 0.0, (residual[s] - gain[s]) / pace
         for e in range(mdp.instants, mdp.rate.shape[1]):
             if choice[s, e] != NOTHING:
                 rise += mdp.rate[s, e] / pace * worth(mdp, gain, bias, True, s, choice[s, e])[0]
         if not _hurries(mdp, choice, s):
             value = max(value, 0.0)  # what it has, even if `improve` gave up value for gain
+        top = rise, value  # so far, the worth of letting time pass
         for e in range(mdp.instants - 1, -1, -1):
-            best, stay, stay_rise, stay_value = signed(choice[s, e]), NOTHING, rise, value
+            best, stay, staying = signed(choice[s, e]), NOTHING, top
             if _moves(mdp, s, best):
-                rise, value = worth(mdp, gain, bias, True, s, best)
-            for k in range(mdp.first_option[e + 1] - 1, signed(mdp.first_option[e]) - 1, -1):
-                if mdp.allowed[s, k] and not _moves(mdp, s, k):
-                    stay = k
+                top = worth(mdp, gain, bias, True, s, best)
             for k in range(signed(mdp.first_option[e]), signed(mdp.first_option[e + 1])):
                 if mdp.allowed[s, k]:
-                    up, more = stay_rise, stay_value
-                    if _moves(mdp, s, k):
-                        up, more = worth(mdp, gain, bias, True, s, k)
-                    if up > rise + rise_tie or (up >= rise - rise_tie and more > value + tie):
-                        best, rise, value = k, up, more
+                    moves = _moves(mdp, s, k)
+                    stay = k if stay == NOTHING and not moves else stay
+                    this = worth(mdp, gain, bias, True, s, k) if moves else staying
+                    if _beats(this, top, ties):
+                        best, top = k, this
             changes += best != choice[s, e]
-            level = stay_rise >= rise - rise_tie and stay_value >= value - tie
-            choice[s, e], greedy[s, e] = best, stay if stay != NOTHING and level else best
-        residual[s] = gain[s] + pace * value
+            choice[s, e] = best
+            greedy[s, e] = best if stay == NOTHING or _beats(top, staying, ties) else stay
+        residual[s] = gain[s] + pace * top[1]
     return changes
+
+
+@phase
+def _beats(this: Worth, that: Worth, ties: Worth) -> bool:
+    """Whether one option is clearly better than another: by its rise in gain, or else its value."""
+    return this[0] > that[0] + ties[0] or (
+        this[0] >= that[0] - ties[0] and this[1] > that[1] + ties[1]
+    )
+
+
+def make_room(mdp: MDP, uncapped: Mask) -> None:
+    """Where the cap alone would block an event, an instant that can prevent that must do so.
+
+    Otherwise a full warehouse would let a running line pause without stopping. `uncapped` has the
+    options that would be allowed with no cap, and `mdp.allowed` is changed in place.
+    """
+    first, branch, allowed = mdp.first_option, mdp.first_branch, mdp.allowed
+    blocked = np.zeros(len(allowed), bool)
+    for e in range(mdp.instants, mdp.rate.shape[1]):
+        own = slice(first[e], first[e + 1])
+        could = (mdp.rate[:, e] > 0) & uncapped[:, own].any(axis=1)
+        blocked |= could & ~allowed[:, own].any(axis=1)
+
+    def leads_to(states: Mask) -> Mask:
+        """Whether each option [state, option] may lead to one of these states."""
+        return np.logical_or.reduceat(states[mdp.target] & (mdp.probability > 0), branch[:-1], 1)
+
+    escapes, pending = allowed & ~leads_to(blocked), blocked.copy()
+    for e in reversed(range(mdp.instants)):  # the last, so that earlier ones may still act first
+        own = slice(first[e], first[e + 1])
+        forced = pending & escapes[:, own].any(axis=1)
+        allowed[forced, own] = escapes[forced, own]
+        pending &= ~forced
+    # Nor may an instant lead into such a state, only to be sent back.
+    futile = leads_to(blocked & ~pending) & ~blocked[:, None]
+    allowed[:, : first[mdp.instants]] &= ~futile[:, : first[mdp.instants]]
 
 
 def directly(mdp: MDP, gain: Floats, bias: Floats, choice: Ints, tolerance: float) -> Ints:

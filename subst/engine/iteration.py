@@ -15,7 +15,7 @@ from subst.engine.guesses import LARGE, affordable_sweeps, extend, relax, trunca
 from subst.engine.instants import improve_instants, unwind
 from subst.engine.interrupts import interrupted
 from subst.engine.jit import kernel, phase
-from subst.engine.mdp import MDP, Floats, Ints, first_allowed, improve, rewards
+from subst.engine.mdp import MDP, Floats, Ints, Mask, first_allowed, improve, rewards
 
 TIE = 1e-13  # options this close, relative to the bias, are equally good
 PATIENCE = 40  # rounds after which a change is more likely rounding noise than progress
@@ -40,6 +40,7 @@ class Solution(NamedTuple):
     lower: float
     upper: float
     iterations: int
+    tied: bool = False  # whether `values` are for an equally good policy, which goes elsewhere
 
 
 def policy_iteration(mdp: MDP, origin: int, warm: Solution | None = None) -> Solution:
@@ -82,7 +83,17 @@ def _iterate(mdp: MDP, origin: int, known: Ints, hint: Floats, most: int) -> Sol
         if rounds % PATIENCE == 0:
             tolerance *= 4
     lower, upper = _bounds(mdp, origin, values, residual)
-    return Solution(greedy, values, lower, upper, rounds)
+    return Solution(greedy, values, lower, upper, rounds, _differ(greedy, choice, values.visited))
+
+
+@phase
+def _differ(one: Ints, other: Ints, states: Mask) -> bool:
+    differ = False
+    for s in range(len(states)):
+        if states[s]:
+            for e in range(one.shape[1]):
+                differ |= one[s, e] != other[s, e]
+    return differ
 
 
 @phase

@@ -21,6 +21,11 @@ No constants as arguments of a kernel
 Few calls in a loop over states
     A call can make numba count references to each array passed, which may cost more than the work.
     So a phase takes the whole loop where it can, and not one state of it.
+Tables with one row or many, and `mdp.row`
+    Two kinds of array would mean two compiled solvers, so what is the same in every state is a
+    table of one row.
+A `while` over an option's branches
+    There are only one or two, and a `for` is unrolled and vectorised at a loss.
 No exceptions, and no `list.clear`
     Either would leak the arrays in use. A kernel that gives up says so in its result, and a list
     is emptied by `pop`.

@@ -261,7 +261,7 @@ def _steps(name: str, steps: Any, where: Mask | bool, x: Ints) -> dict[Step, ByS
             if not _number(f"one of {name}", move).is_integer() or abs(move) > LONGEST:
                 raise valid.refuse(name, steps, f"must be whole numbers, at most {LONGEST:,} long")
     one = f"a probability in {name}"
-    chances = [
+    chances: list[Any] = [
         _by_state(one, p, x, where) if np.ndim(p) else _number(one, p) for p in steps.values()
     ]
     cause = "the probabilities must sum to 1, with none negative (a step listed twice counts once)"

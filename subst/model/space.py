@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from subst.engine.grid import link, points
+from subst.engine.instants import make_room
 from subst.engine.mdp import MDP, Floats, Index, Ints, Mask
 from subst.model.events import (
     UNBOUNDED,
@@ -93,7 +94,7 @@ def build(plant: Plant, cap: int, outset: Outset = EMPTY) -> Space:
     running = 0.0 - reading.running_cost
     mdp = MDP(running, reading.rates, *options, target, allowed, instants(events))
     if mdp.instants:
-        _make_room(mdp, available(axes, reading.events, x))
+        make_room(mdp, available(axes, reading.events, x))
 
     longest_rise = max(0, *[sum(compress(step, stock)) for step in set(steps)])
     edge = int(below[max(len(below) - 1 - longest_rise, 0)])
@@ -107,34 +108,6 @@ def present_value(space: Space, gain: float, bias: Floats) -> Floats:
     that is also sent back to its start at the rate b.
     """
     return gain / space.discount + (bias - bias[space.origin])
-
-
-def _make_room(mdp: MDP, uncapped: Mask) -> None:
-    """Where the cap alone would block an event, an instant that can prevent that must do so.
-
-    Otherwise a full warehouse would let a running line pause without stopping.
-    """
-    first, branch, allowed = mdp.first_option, mdp.first_branch, mdp.allowed
-    blocked = np.zeros(len(allowed), bool)
-    for e in range(mdp.instants, mdp.rate.shape[1]):
-        own = slice(first[e], first[e + 1])
-        blocked |= (
-            (mdp.rate[:, e] > 0) & uncapped[:, own].any(axis=1) & ~allowed[:, own].any(axis=1)
-        )
-
-    def leads_to(states: Mask) -> Mask:
-        """Whether each option [state, option] may lead to one of these states."""
-        return np.logical_or.reduceat(states[mdp.target] & (mdp.probability > 0), branch[:-1], 1)
-
-    escapes, pending = allowed & ~leads_to(blocked), blocked.copy()
-    for e in reversed(range(mdp.instants)):  # the last, so that earlier ones may still act first
-        own = slice(first[e], first[e + 1])
-        forced = pending & escapes[:, own].any(axis=1)
-        allowed[forced, own] = escapes[forced, own]
-        pending &= ~forced
-    # Nor may an instant lead into such a state, only to be sent back.
-    futile = leads_to(blocked & ~pending) & ~blocked[:, None]
-    allowed[:, : first[mdp.instants]] &= ~futile[:, : first[mdp.instants]]
 
 
 def _masks(reading: Reading) -> Mask:

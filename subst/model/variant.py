@@ -108,9 +108,8 @@ class Variant(Plant):
         for name in CHECKS:
             if (value := getattr(self, name)) is not None:
                 if name in features:
-                    raise valid.refuse(
-                        name, value, f"the plant has {name} = {features[name]} already"
-                    )
+                    cause = f"the plant has {name} = {features[name]} already"
+                    raise valid.refuse(name, value, cause)
                 features[name] = value
         return Variant(plant, **features)
 
@@ -176,10 +175,9 @@ class Variant(Plant):
 def unwrapped(plant: Plant) -> tuple[Plant, dict[str, Any]]:
     """A plant without the features that a `Variant` can add, and those features."""
     if type(plant) is Variant:
-        given = {name: getattr(plant._flat, name) for name in CHECKS}
-        return plant._flat.plant, {
-            name: value for name, value in given.items() if value is not None
-        }
+        flat = plant._flat
+        given = {name: value for name in CHECKS if (value := getattr(flat, name)) is not None}
+        return flat.plant, given
     if type(plant) is BatchModel:
         return _bare(plant), {"batch_size": plant.batch_size}
     if type(plant) is BackorderModel:

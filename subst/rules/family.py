@@ -40,8 +40,8 @@ class Family:
             Q=Q,
             Q2=Q2,
             bend=float(f"{round(max(bend, 0), 1):.2g}"),
-            T1=max(T1, 1) if self.upward and T1 <= Q + self.overshoot else None,
-            T2=max(T2, 1) if T2 <= Q2 + self.overshoot else None,
+            T1=max(T1, 1) if self.upward and Q + self.overshoot >= T1 else None,
+            T2=max(T2, 1) if Q2 + self.overshoot >= T2 else None,
             slope=round(SLOPE_STEP * line[0], 2) if line else None,
             intercept=INTERCEPT_STEP * line[1] if line else None,
         )

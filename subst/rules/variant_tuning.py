@@ -66,7 +66,7 @@ class _Search:
     """Rules with one offset, as whole numbers: first `more`, and then those of a `Family`."""
 
     def __init__(self, model: Model, trials: "_Trials", more: dict[str, int], offset: int) -> None:
-        self.trials, self.names, self.upward = trials, list(more), allows_upward(model)
+        self.trials, self.names = trials, list(more)
         x, taken, share = _deciding(trials.optimum)
         limits = trials.space.cap + 2 * offset, largest_cap(trials.plant.axes)
         family, starts = resemble(model, x + offset, taken, share, *limits)
@@ -74,6 +74,7 @@ class _Search:
         self.family = replace(family, overshoot=batch - 1)
         ahead = bool(np.any(trials.optimum.x.get(PHASE, 0)))
         self.fixed = {"ahead": ahead, "offset": offset or None}
+        self.fixed |= {} if allows_upward(model) else {"T1": None}
         # A poor start can be a dead end, so see first which numbers are better switched off.
         off = {"restart": int(sum(family.stop)), "R": int(x.sum(axis=0).min()) - 1}
         off |= {"L": -int(x.min() - 1), "W": -int(x.min() - 1)}
@@ -91,9 +92,8 @@ class _Search:
         plain = self.family.rule(numbers[len(self.names) :])
         if 0 in (plain.Q, plain.Q2):  # make to order, which is not to say never
             plain = replace(plain, Q=0, Q2=None, bend=0)
-        return VariantRule(
-            **asdict(plain) | own | self.fixed | ({} if self.upward else {"T1": None})
-        )
+        own |= self.fixed
+        return VariantRule(**asdict(plain) | own)
 
     def profit(self, numbers: Numbers) -> float:
         sound = self.family.has(numbers[len(self.names) :])
@@ -152,9 +152,9 @@ class _Trials:
 def _deciding(optimum: _Optimum) -> tuple[Ints, dict[str, np.ndarray], Floats]:
     """The policy where the frontier decides: in the last phase, with the line running."""
     x, taken, share = optimum
-    rows = np.all(
-        [x["x1"] == x["x1"], *(x[a] == x[a].max() for a in (PHASE, RUNNING) if a in x)], 0
-    )
+    rows = np.ones(len(share), bool)
+    for axis in x.keys() & {PHASE, RUNNING}:
+        rows &= x[axis] == x[axis].max()
     return np.array([x["x1"], x["x2"]])[:, rows], {e: taken[e][rows] for e in taken}, share[rows]
 
 

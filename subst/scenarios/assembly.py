@@ -1,7 +1,7 @@
-"""A two-grade plant from one flat list of parameters, as flags and columns give them."""
+"""Plants from one flat list of parameters, as flags, columns and sweeps give them."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, is_dataclass, replace
 from typing import Any
 
 from subst.model.backorders import BackorderModel
@@ -48,3 +48,19 @@ def parameters(plant: Any) -> dict[str, Any]:
     more = {field.name: getattr(plant, field.name) for field in fields(plant)[1:]}
     more |= dict(zip(("w1", "w2"), more.pop("waiting_costs") or (), strict=False))
     return parameters(plant.plant) | {name: n for name, n in more.items() if n is not None}
+
+
+def field_names(plant: Any) -> list[str]:
+    """The parameters of a dataclass plant, with those of the plant within a `Variant`."""
+    own = [field.name for field in fields(plant) if field.init] if is_dataclass(plant) else []
+    return own + field_names(plant.plant) if isinstance(plant, Variant) else own
+
+
+def changed(plant: Any, point: dict[str, Any]) -> Plant:
+    """The plant with new values. A feature that only the plant within has is changed there."""
+    if not isinstance(plant, Variant):
+        return replace(plant, **point) if point else plant
+    inner = [name for name in field_names(plant.plant) if getattr(plant, name, None) is None]
+    own = {name: value for name, value in point.items() if name not in inner}
+    within = changed(own.pop("plant", plant.plant), {n: point[n] for n in point if n in inner})
+    return replace(plant, plant=within, **own)

@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, suppress
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import is_dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -20,11 +20,10 @@ from subst.model.events import Plant
 from subst.model.inspection import check_is_plant
 from subst.model.space import TooLargeError
 from subst.model.two_grades import Model
-from subst.model.variant import Variant
 from subst.rules.comparison import compare
 from subst.rules.variant_rule import LEVELS, SLOPES
 from subst.rules.variant_tuning import two_grades
-from subst.scenarios.assembly import FEATURES
+from subst.scenarios.assembly import FEATURES, changed, field_names
 from subst.scenarios.rows import MOST_ROWS, Scenario, check_length, columns, scenarios
 
 if TYPE_CHECKING:
@@ -128,7 +127,7 @@ def sweep(
         raise valid.refuse("model", type(model).__name__, cause)
     if not values:
         raise valid.ParameterError("name a parameter to sweep, as in sweep(model, mu=[0.3, 0.5])")
-    axes, known = {}, _parameters(model)
+    axes, known = {}, field_names(model)
     for name, axis in values.items():
         if name not in known:
             raise valid.ParameterError(f"{name} is not one of {', '.join(known)}", name)
@@ -137,28 +136,13 @@ def sweep(
         axes[name] = list(itertools.islice(axis, MOST_ROWS + 1))
     check_length(math.prod(map(len, axes.values())))
     points = [dict(zip(axes, at, strict=True)) for at in itertools.product(*axes.values())]
-    plants = [Scenario([], _changed(model, point), [], []) for point in points]
+    plants = [Scenario([], changed(model, point), [], []) for point in points]
     card = two_grades(model) is not None
     titles = result_columns(tuned, card and type(model) is not Model)
     if not isinstance(model, Model):
         apt = ("optimal", "warning", "error", *(("tuned", "gap") if card and tuned else ()))
         titles = [title for title in titles if title.startswith(apt)]
     return _join(pd.DataFrame(points, columns=list(axes)), plants, titles, executor, progress)
-
-
-def _parameters(plant: Any) -> list[str]:
-    own = [field.name for field in fields(plant) if field.init] if is_dataclass(plant) else []
-    return own + _parameters(plant.plant) if isinstance(plant, Variant) else own
-
-
-def _changed(plant: Any, point: dict[str, Any]) -> Plant:
-    """The plant with new values. A feature that only the plant within has is changed there."""
-    if not isinstance(plant, Variant):
-        return replace(plant, **point) if point else plant
-    inner = [name for name in _parameters(plant.plant) if getattr(plant, name, None) is None]
-    own = {name: value for name, value in point.items() if name not in inner}
-    within = _changed(own.pop("plant", plant.plant), {n: point[n] for n in point if n in inner})
-    return replace(plant, plant=within, **own)
 
 
 def has_features(found: Iterable[str]) -> bool:

@@ -240,3 +240,15 @@ def test_what_makes_no_sense_is_refused_by_name(plant, features, words):
 def test_a_faulty_plant_within_is_still_checked():
     with pytest.raises(subst.ParameterError, match="nothing limits"):
         subst.optimal(Variant(shop(running_costs=lambda _, x: {"holding": -x}), phases=2))
+
+
+@few
+@given(plants(), st.integers(1, 4), st.integers(0, 50))
+def test_interior_substitution_still_adds_nothing_as_chapter_15_conjectures(base, phases, hundreds):
+    base, line = (
+        replace(base, h=base.h + 5, h2=None),
+        {"phases": phases, "setup_cost": 100 * hundreds},
+    )
+    assert profit(Variant(base, **line)) == close(
+        profit(Variant(replace(base, interior=False), **line))
+    )

@@ -27,7 +27,18 @@ def test_the_bias_solves_the_optimality_equation():
     assert table["bias"] @ table["probability"] == close(0)
 
 
-@pytest.mark.parametrize("plant", [BASE, subst.Variant(BASE, setup_cost=900, phases=2), shop()])
+@pytest.mark.parametrize(
+    "plant",
+    [
+        BASE,
+        shop(),
+        subst.Variant(BASE, setup_cost=900, phases=2),
+        subst.Variant(BASE, setup_cost=0, backlog_limit=3, waiting_costs=(50, 90)),
+        subst.TwoWayModel(
+            **vars(BASE) | {"s1": 1000, "alpha": 0}
+        ),  # either grade will do: all ties
+    ],
+)
 def test_it_agrees_with_decide_and_evaluate(plant):
     best = subst.optimal(plant)
     table, names = best.table(), [axis.name for axis in plant.axes]

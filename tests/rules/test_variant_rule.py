@@ -104,3 +104,13 @@ def test_a_plant_that_should_let_a_list_build_up_gets_a_card_that_does():
 def test_other_plants_are_refused():
     with pytest.raises(subst.ParameterError, match="a card is defined for Model"):
         subst.tuned(Variant(random_grades(3, seed=0), phases=2))
+
+
+def test_a_card_can_be_far_off_where_stock_is_a_unit_or_two_as_chapter_15_says():
+    slow = replace(
+        BASE, h=9.5, h2=33, mu=0.75, p=0.51, lambda1=0.046, lambda2=0.048, scheme="plain"
+    )
+    plant = Variant(extend(subst.TwoWayModel, slow), backlog_limit=2, waiting_costs=(29, 21))
+    best = subst.optimal(plant)
+    assert max(subst.evaluate(plant, best.policy).mean_stock) < 2
+    assert subst.tuned(plant).profit_rate < 0.92 * best.profit_rate

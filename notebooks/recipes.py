@@ -1,0 +1,282 @@
+# %% [markdown]
+# # Recipes
+#
+# Each recipe runs alone: copy its two cells into a new notebook. The first states the model, and the
+# second uses it. [Extend it](extend.ipynb) explains the vocabulary.
+#
+# ## Your own rule
+#
+# A rule can be a plain function. It gets the state, and names an option for any event that it cares
+# about. The others take their first available option: here, to sell from own stock, or else to lose
+# the customer.
+
+# %%
+import subst
+
+model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+
+
+def rule(x1, x2):
+    return {
+        "production": "produce" if x2 < 5 or x1 + x2 < 10 else "idle",
+        "demand 1": "downward" if x1 == 0 and x2 > 2 else None,
+        "demand 2": "upward" if x2 == 0 else None,
+    }
+
+
+# %%
+mine, best = subst.evaluate(model, rule), subst.optimal(model)
+print(f"mine {mine.profit_rate:.2f}, optimal {best.profit_rate:.2f} per unit time")
+
+# %% [markdown]
+# `subst.plot(model, rule)` draws it, and `subst.simulate(model, rule, path=True)` runs it.
+#
+# ## Seasonal demand
+#
+# Add an axis for the season, and one event that turns it. `widen` fits the old events to the new axis.
+# Demand is half its usual rate in the quiet season, and one and a half times in the busy one.
+
+# %%
+import subst
+from subst import Axis, Event, Option
+
+
+class Seasonal(subst.Model):
+    axes = Axis("x1"), Axis("x2"), Axis("busy", high=1, stock=False)
+
+    def events(self, x1, x2, busy):
+        line, *demands = (event.widen() for event in super().events(x1, x2))
+        demands = [Event(e.name, e.rate * (0.5 + busy), e.options) for e in demands]
+        turn = Option("turn", {(0, 0, 1): 1 - busy, (0, 0, -1): busy})
+        return [line, *demands, Event("season", 1 / 50, [turn])]
+
+
+# %%
+model = Seasonal(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+table = subst.optimal(model).table()
+stops = table.query("production == 'idle' and x1 == 5").groupby("busy")["x2"].min()
+print(f"at x1 = 5, stop at x2 = {stops[0]} when quiet and {stops[1]} when busy")
+
+# %% [markdown]
+# ## Customers who may decline a substitute
+#
+# An offer has two outcomes, and its money is the mean over them. Here a class 2 customer who is offered
+# the lower grade takes it with probability `accept`, and is otherwise lost.
+
+# %%
+from dataclasses import dataclass
+
+import subst
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choosy(subst.Model):
+    accept: float
+
+    def events(self, x1, x2):
+        line, first, second = super().events(x1, x2)
+        (own, lose, up), q = second.options, self.accept
+        costs = {"substitution": q * up.costs["substitution"], "lost sales": (q - 1) * lose.reward}
+        offer = subst.Option("offer", {(-1, 0): q, (0, 0): 1 - q}, q * self.s1, costs, x2 == 0)
+        return [line, first, subst.Event(second.name, second.rate, [own, lose, offer])]
+
+
+# %%
+model = Choosy(h=5, mu=0.5, p=0.6, lambda1=0.2, lambda2=0.2, s1=500, s2=1000, accept=1)
+table = subst.sweep(model, accept=[0, 0.25, 0.5, 1], progress=False)
+print(table[["accept", "optimal_profit_rate"]].round(2).to_string(index=False))
+
+# %% [markdown]
+# ## A wrongly estimated yield
+#
+# Find the policy for the plant that you believe in, and evaluate it on the one that you have. `cover`
+# makes sure that the policy has an answer for stocks that it did not expect.
+
+# %%
+from dataclasses import replace
+
+import subst
+
+true = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+beliefs = [replace(true, p=p) for p in (0.2, 0.3, 0.4, 0.5, 0.6)]
+
+# %%
+for belief in beliefs:
+    earned = subst.evaluate(true, subst.optimal(belief, cover=60).policy).profit_rate
+    print(f"believing p = {belief.p}: {earned:.2f} per unit time")
+
+# %% [markdown]
+# ## Discounting
+#
+# The rate is continuous: for 10% a year, with time in days, it is `log(1.1) / 365`. As the rate falls, the
+# rate times the value tends to the long-run profit.
+
+# %%
+import subst
+
+model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+rule = subst.ThresholdRule(Q=11, T1=1, T2=5)
+
+# %%
+for rate in 0.1, 0.01, 0.0001:
+    best = subst.optimal(model, discount=rate, start=(3, 7))
+    mine = subst.evaluate(model, rule, discount=rate, start=(3, 7))
+    print(f"rate {rate}: {best.value:,.0f} (the rule {mine.value:,.0f}), {rate * best.value:.1f}")
+print(f"long run: {subst.optimal(model).profit_rate:.1f}")
+
+# %% [markdown]
+# ## Scrapping
+#
+# A decision that takes no time is an `Instant`. It is open after every event, and again after each
+# time that it is taken.
+
+# %%
+import subst
+from subst import Instant, Option
+
+
+class Salvage(subst.Model):
+    def events(self, x1, x2):
+        options = [Option("keep", {(0, 0): 1}), Option("scrap", {(-1, 0): 1}, revenue=20)]
+        return [*super().events(x1, x2), Instant("surplus", options)]
+
+
+# %%
+model = Salvage(h=5, mu=0.5, p=0.6, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+table = subst.optimal(model).table()
+print("at x2 = 0, scrap from x1 =", table.query("surplus == 'scrap' and x2 == 0")["x1"].min())
+
+# %% [markdown]
+# ## The M/M/1 base stock with backorders
+#
+# One product, and every customer waits. Under a base stock $S$, the shortfall from $S$ is the length
+# of an M/M/1 queue with load $\rho$. So with holding cost $h$ and waiting cost $b$, the best $S$ is
+# $\lfloor \ln(h / (h + b)) / \ln \rho \rfloor$, and it costs
+# $h (S - \rho / (1 - \rho)) + (h + b) \rho^{S + 1} / (1 - \rho)$ per unit time. An axis needs a lower end,
+# so we put one where the list never reaches.
+
+# %%
+import subst
+from subst import Axis, Event, Option
+
+
+class BaseStock(subst.Plant):
+    axes = (Axis("net stock", low=-200),)
+
+    def running_costs(self, x):
+        return {"holding": 1 * x.clip(min=0), "waiting": 9 * (-x).clip(min=0)}
+
+    def events(self, x):
+        line = Event("production", 1.0, [Option("idle", {(0,): 1}), Option("produce", {(1,): 1})])
+        return [line, Event("demand", 0.8, [Option("own", {(-1,): 1})])]
+
+
+# %%
+from math import floor, log
+
+h, b, rho = 1, 9, 0.8
+S = floor(log(h / (h + b)) / log(rho))
+known = S, -h * (S - rho / (1 - rho)) - (h + b) * rho ** (S + 1) / (1 - rho)
+
+best = subst.optimal(BaseStock())
+found = best.table().query("production == 'idle'")["net stock"].min(), best.profit_rate
+for name, (level, profit) in {"formula": known, "subst": found}.items():
+    print(f"{name}: base stock {level}, cost {-profit:.6f}")
+
+# %% [markdown]
+# ## Naor's admission control
+#
+# Each customer who joins an M/M/1 queue gains $R$, and loses $C$ per unit time until served.
+# [Naor (1969)](../book/references.md#naor1969), whose opening alone we have seen, argues that people
+# who choose for themselves do not serve the common good. They join while fewer than
+# $\lfloor R \mu / C \rfloor$ are present. The best limit for all is found by trying each $n$ in the
+# formulas of the M/M/1/$n$ queue.
+
+# %%
+import subst
+from subst import Axis, Event, Option
+
+
+class Queue(subst.Plant):
+    axes = (Axis("present"),)
+
+    def running_costs(self, n):
+        return {"waiting": 1.0 * n}
+
+    def events(self, n):
+        arrival = [Option("balk", {(0,): 1}), Option("join", {(1,): 1}, revenue=20)]
+        return [Event("arrival", 0.9, arrival), Event("service", 1.0, [Option("go", {(-1,): 1})])]
+
+
+# %%
+import numpy as np
+
+
+def welfare(n):
+    time = 0.9 ** np.arange(n + 1) / sum(0.9 ** np.arange(n + 1))
+    return 0.9 * 20 * (1 - time[n]) - time @ np.arange(n + 1)
+
+
+limit = max(range(21), key=welfare)
+known = limit, welfare(limit)
+
+best = subst.optimal(Queue())
+found = best.table().query("arrival == 'balk'")["present"].min(), best.profit_rate
+for name, (n, gain) in {"formula": known, "subst": found, "selfish": (20, welfare(20))}.items():
+    print(f"{name}: admit below {n}, gain {gain:.6f}")
+
+# %% [markdown]
+# ## Ha's rationing
+#
+# One product serves two classes, and losing a customer costs 100 for one and 10 for the other.
+# [Ha (1997b)](../book/references.md#ha1997b), as known from its abstract and Cevahir's summary, proves that
+# two levels are optimal: produce up to $S$, and turn the cheaper class away at a stock of $R$ or less. Stock
+# is then a birth and death process, so we can price every such pair.
+
+# %%
+import subst
+from subst import Axis, Event, Option
+
+
+class Rationing(subst.Plant):
+    axes = (Axis("stock"),)
+
+    def running_costs(self, x):
+        return {"holding": 1.0 * x}
+
+    def events(self, x):
+        sell, stay = Option("sell", {(-1,): 1}), {(0,): 1}
+        dear, cheap = ([sell, Option("lose", stay, costs={"lost sales": c})] for c in (100, 10))
+        line = Event("production", 1.0, [Option("idle", stay), Option("produce", {(1,): 1})])
+        return [line, Event("dear", 0.5, dear), Event("cheap", 0.4, cheap)]
+
+
+# %%
+import numpy as np
+
+
+def profit(S, R):
+    x = np.arange(S + 1)
+    time = np.cumprod(np.where(x > R, 1 / 0.9, 1 / 0.5))
+    return -time @ (x + 0.5 * 100 * (x == 0) + 0.4 * 10 * (x <= R)) / time.sum()
+
+
+known = max((profit(S, R), S, R) for S in range(30) for R in range(S + 1))
+
+best = subst.optimal(Rationing())
+table = best.table()
+stop, refuse = table.query("production == 'idle'"), table.query("cheap == 'lose'")
+found = best.profit_rate, stop["stock"].min(), refuse["stock"].max()
+for name, (gain, S, R) in {"formula": known, "subst": found}.items():
+    print(f"{name}: S = {S}, R = {R}, cost {-gain:.6f}")
+
+# %% tags=["hide-input"]
+from subst.figures import show_figure
+
+show_figure(
+    subst.plot(Rationing(), best.policy),
+    "Figure R.1",
+    "Ha's two levels, drawn by `subst.plot(Rationing(), best.policy)`.",
+    alt="Bars along the stock axis, one for each option. The cheap class is lost at low stock, the"
+    " dear class only at none, and production stops at the base stock.",
+)

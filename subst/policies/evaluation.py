@@ -15,7 +15,7 @@ from subst.policies import service
 from subst.policies.admission import Start, admit, check_outset
 from subst.policies.growth import NEGLIGIBLE, next_cap, small_cap
 from subst.policies.outlook import check_finished, time_at, time_at_cap, trial
-from subst.policies.policy import Policy, Rule, check_known, restrict
+from subst.policies.policy import Policy, Rule, TablePolicy, check_known, restrict
 from subst.policies.report import Report, discounted, figure
 
 DETOUR = 300  # how far to follow a rise that stock makes only once, if the policy names no cap
@@ -216,7 +216,8 @@ def _solve(
         # What the cap blocks on the way, even once, can decide where stock ends up.
         passing = (values.visited[space.edge :] & (values.weight[space.edge :] == 0)).any()
         diverted = passing and cap < min(whole, limit) and (whole < np.inf or cap < DETOUR)
-        if time_at_cap(space, values) <= NEGLIGIBLE and not diverted:
+        whole_table = isinstance(policy, TablePolicy) and policy.cap == cap == limit
+        if whole_table or (time_at_cap(space, values) <= NEGLIGIBLE and not diverted):
             return space, mdp, choice, values
         if cap == limit:
             advice = "stock rises that far under this policy, so make it stop producing sooner"

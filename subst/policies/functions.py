@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from subst.engine.mdp import Ints, Mask
-from subst.model.events import Plant, available, option_names
+from subst.model.events import Plant, option_names
 from subst.model.inspection import read
 from subst.model.validation import ParameterError
 
@@ -21,22 +21,18 @@ class FunctionRule:
     cap = None  # where it stops producing shows only as it is evaluated
 
     def wishes(self, *x: Ints) -> dict[tuple[str, str], Mask]:
-        """The function's choice where that is available, and elsewhere the first that is."""
+        """The function's choices. Where it wants nothing available, `narrow` gives the default."""
         reading = read(self.plant, np.array(x))
         names = option_names(reading.events)
         number = {name: k for k, name in enumerate(names)}
         menu = {event.name: [option.name for option in event.options] for event in reading.events}
-        open_ = available(self.plant.axes, reading.events, reading.x)
-        wanted = np.zeros_like(open_)
+        wanted = np.zeros((reading.x.shape[1], len(names)), bool)
         for s, state in enumerate(reading.x.T.tolist()):
             for event, option in self._answer(state).items():
                 if event not in menu or (option is not None and option not in menu[event]):
                     raise _unknown(state, event, option, menu)
                 if option is not None:
                     wanted[s, number[event, option]] = True
-        wanted &= open_
-        for k, e in enumerate(reading.owners):
-            wanted[:, k] |= open_[:, k] & ~wanted[:, reading.owners == e].any(axis=1)
         return dict(zip(names, wanted.T, strict=True))
 
     def _answer(self, state: list[int]) -> Mapping:

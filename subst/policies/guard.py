@@ -40,7 +40,7 @@ from subst.model.survey import RUNG, survey
 from subst.model.validation import ParameterError
 from subst.model.variant import has_setups
 from subst.policies.growth import NEGLIGIBLE
-from subst.policies.outlook import time_at_cap
+from subst.policies.outlook import PRESSING, time_at_cap
 
 CHEAP = 2000  # states: up to here, more room costs less than a sharper estimate of the need
 COSTLY = 20_000  # states that recur: beyond here, do not chase a cap that is out of reach
@@ -57,6 +57,8 @@ def settle(plant: Plant, solutions: Iterator[Solved]) -> tuple[Solved, str]:
         try:
             space, solution = solved = next(solutions)
         except (TooLargeError, ParameterError) as error:
+            if previous and not doubt and isinstance(error, TooLargeError):
+                doubt = _nearly(*previous)
             if not (previous and doubt):
                 raise
             # Only the guard wanted to go on, and formulas need not hold where stock never goes.
@@ -75,6 +77,17 @@ def settle(plant: Plant, solutions: Iterator[Solved]) -> tuple[Solved, str]:
             if wanted > largest_cap(plant.axes) and (solution.values.weight > 0).sum() > COSTLY:
                 return solved, doubt
         previous = solved
+
+
+def _nearly(space: Space, solution: Solution) -> str:
+    """The warning for a solution that the largest cap barely touches. Empty if it does more."""
+    if (time := time_at_cap(space, solution.values)) > PRESSING:
+        return ""
+    return (
+        f"this is the optimum for a total stock up to {space.cap:,}, which is all that the solver"
+        f" can hold; stock is that high for {time:.0e} of the time, so more room might change the"
+        f" last digits; to accept that, use optimal(model, cap={space.cap})"
+    )
 
 
 def _room_wanted(plant: Plant, solved: Solved, previous: Solved | None) -> tuple[float, str]:

@@ -55,8 +55,8 @@ class Optimum(Report):
     states: int
     """The number of states."""
     reaches_cap: bool
-    """Whether stock can reach the cap. Unless you fixed the cap, it spends under 1e-12 of the
-    time there: the true stopping point lies where stock practically never goes."""
+    """Whether stock can reach the cap. Unless you fixed the cap or were warned, it spends under
+    1e-12 of the time there: the true stopping point lies where stock practically never goes."""
     bound: str = "capped"
     """``"unlimited"`` if the bounds are proved with no cap on stock, as ``certify=True`` does, or
     if the cap leaves room for every state. ``"capped"`` if they are proved with this cap."""
@@ -120,6 +120,7 @@ def optimal(
 
     Total stock is capped, and the cap grows until the optimal policy either stops producing
     short of it or spends under 1e-12 of the time there. The bounds are proved with that cap.
+    If the limit on states comes first, with under 1e-6 of the time there, you get a warning.
 
     On a plant of your own, stock may pay only when it is large, as with a setup cost or a bulk
     order. So a guard keeps the cap growing until no state beyond it could earn the profit found so

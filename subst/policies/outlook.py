@@ -15,7 +15,7 @@ from subst.model.events import Event, Plant, instants
 from subst.model.space import LESS_STOCK, Space, TooLargeError, largest_cap, too_large
 from subst.model.validation import ParameterError
 
-PRESSING = 1e-9  # a forecast of the time at the limit, safely above what is negligible
+PRESSING = 1e-6  # up to this share of time at the largest cap, an answer is given with a warning
 BEYOND, FAR_BEYOND = 1.2, 5.0  # multiples of the limit
 DRIFTING = 1.4  # growth in (time at the cap) x (cap), which is steady if stock wanders evenly
 

@@ -10,11 +10,12 @@ import numpy as np
 from subst.engine.mdp import Ints, Mask
 from subst.fluid.thesis_line import ON_THE_LINE
 from subst.model import validation as valid
+from subst.model.events import Plant, innermost
 from subst.model.grades import GradesModel, per_grade, per_pair
 from subst.model.space import largest_cap
 from subst.policies.evaluation import profit_rate
 from subst.policies.optimum import optimal
-from subst.policies.policy import Wishes
+from subst.policies.policy import Policy, Wishes
 from subst.rules.search import Numbers, climb
 
 WORTH = 2e-5  # the search ignores gains below this share of the revenue on offer
@@ -68,7 +69,7 @@ class GradesRule:
         produce = min(self.Q) > 0 and (np.transpose(x) / self.Q).sum(axis=1) < 1 - ON_THE_LINE
         wishes: dict[tuple[str, str], Mask | bool] = {("production", "produce"): produce}
         for i, row in enumerate(self.T):
-            out, diagonal = x[i] == 0, row[i]
+            out, diagonal = x[i] <= 0, row[i]
             own = np.inf if diagonal is None else x[i] - diagonal
             source, lead = np.full(len(out), i), np.where(out, -1.0, np.maximum(own, -1))
             for j in sorted(range(len(x)), key=lambda j: (abs(j - i), -j))[1:]:
@@ -79,6 +80,11 @@ class GradesRule:
                 if j != i and threshold is not None:
                     wishes[f"demand {i + 1}", f"from {j + 1}"] = source == j
         return wishes
+
+    def _fitted(self, plant: Plant) -> Policy:
+        """A `Variant` may have more axes than grades, on which this rule has no view."""
+        grades = len(innermost(plant).axes)
+        return self if grades == len(plant.axes) else _OnGrades(self, grades)
 
     @classmethod
     def tune(cls, model: GradesModel) -> "GradesRule":
@@ -116,3 +122,16 @@ class GradesRule:
         simple = climb(profit, start, neighbours, worth)
         interior = climb(profit, simple + (0,) * len(diagonal), neighbours, worth)
         return rule(interior if profit(interior) > profit(simple) + worth else simple)
+
+
+@dataclass(frozen=True)
+class _OnGrades:
+    rule: GradesRule
+    grades: int
+
+    @property
+    def cap(self) -> int:
+        return self.rule.cap
+
+    def wishes(self, *x: Ints) -> Wishes:
+        return self.rule.wishes(*x[: self.grades])

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import subst
 from subst import Axis, BackorderModel, BatchModel, Event, Option, TwoWayModel, Variant
 from tests import terminal
-from tests.coursework import EXAMPLE, Phased, shop
+from tests.coursework import EXAMPLE, IDLE, PRODUCE, Phased, shop
 from tests.model import programs
 from tests.model.features import linear_program
 from tests.model.programs import close, extend, few, profit, random_grades
@@ -252,3 +252,28 @@ def test_interior_substitution_still_adds_nothing_as_chapter_15_conjectures(base
     assert profit(Variant(base, **line)) == close(
         profit(Variant(replace(base, interior=False), **line))
     )
+
+
+def test_a_cost_for_each_unit_is_paid_once_in_any_batch_or_phase():
+    made = PRODUCE._replace(costs={"material": 7})
+    plant = Variant(shop(production=[IDLE, made]), batch_size=3, phases=4)
+    result = subst.evaluate(plant, subst.optimal(plant).policy)
+    assert result.costs["material"] == close(7 * result.revenue / 50)
+
+
+def test_a_rule_for_many_grades_is_still_a_rule():
+    model, rule = random_grades(3, seed=3), subst.GradesRule(Q=[5, 6, 7], T=[[None] * 3] * 3)
+    plain, same = (subst.evaluate(m, rule) for m in (model, Variant(model, phases=1, setup_cost=0)))
+    assert same.profit_rate == close(plain.profit_rate)
+
+
+def test_a_plant_that_barely_touches_the_largest_cap_is_solved_with_a_warning():
+    model = subst.GradesModel(
+        mu=0.8, yields=[0.2, 0.3, 0.5], demands=[0.2] * 3, prices=[500, 750, 1000], holding=[5] * 3,
+        substitution=[[0, 250, 500], [None, 0, 250], [None, None, 0]],
+    )  # fmt: skip
+    plant = Variant(model, backlog_limit=3, waiting_costs=[10, 15, 20])
+    with pytest.warns(UserWarning, match="all that the solver can hold.* of the time"):
+        best = subst.optimal(plant)
+    assert best.profit_rate == pytest.approx(366.4845889859, rel=1e-9)  # with the limit lifted
+    assert subst.evaluate(plant, best.policy).profit_rate == close(best.profit_rate)

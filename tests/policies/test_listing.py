@@ -82,3 +82,14 @@ def test_results_convert_to_json():
     plain = strict(result.to_json())
     assert (plain["utilisation"], plain["costs"]) == (None, result.costs)
     assert plain["probability"] == result.probability.tolist()
+
+
+@pytest.mark.parametrize("level", range(1, 7))
+def test_where_two_base_stocks_tie_the_probabilities_are_those_of_the_one_shown(level):
+    def step(h):
+        return np.diff([oracles.base_stock_profit(h, 1, 0.8, 50, 10, level + n) for n in (0, 1)])[0]
+
+    h = step(0) / (step(0) - step(1))
+    table = subst.optimal(shop(running_costs=lambda _, x: {"holding": h * x})).table()
+    shown = table.query("production == 'idle'")["x"].min()
+    assert list(table["probability"][: shown + 1]) == close(list(oracles.queue_length(1.25, shown)))

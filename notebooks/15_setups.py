@@ -1,7 +1,7 @@
 # %% [markdown]
 # # 15. Setup costs and regular production times
 #
-# The thesis's line is an odd machine. It starts and stops for nothing, and the time that it takes over
+# The thesis's line is an ideal one. It starts and stops for nothing, and the time that it takes over
 # a unit is exponential, so a unit that has been an hour in the making is no nearer done than a new one.
 # Real lines keep better time, and cost money to start. Do the thesis's conclusions survive?
 #
@@ -214,9 +214,9 @@ show_text(
 )
 
 # %% [markdown]
-# The search is local, and the worst cases are far worse than the mean. They are worse again on plants
-# that should hold only a unit or two, where one unit too many is a large share of the profit. So
-# compare a card with `optimal` before you trust it, as `subst solve` does.
+# The cards do worst where customers wait or setups are dear. The search is local, and the worst
+# cases are far worse than the mean. They can be worse again on plants that should hold only a unit or two,
+# where one unit too many is a large share of the profit. So compare a card with `optimal` before you trust it, as `subst solve` does.
 #
 # ## 15.5 What a manager should do
 #

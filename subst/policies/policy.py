@@ -83,7 +83,8 @@ def narrow(events: list[Event], x: Ints, available: Mask, wishes: Wishes) -> Mas
                 block &= ~wanted
                 block[k] = wanted
         # Turning down the only options there are must not make the event vanish for free.
-        block |= available.T[own] & ~block.any(axis=0)
+        if not (some := block.any(axis=0)).all():
+            block |= available.T[own] & ~some
     return allowed.T.copy()
 
 

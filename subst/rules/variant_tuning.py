@@ -1,7 +1,7 @@
 """The search of `tuned` for a variant of the two-grade plant: the same family, and more numbers."""
 
 import math
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -93,7 +93,7 @@ class _Search:
         if 0 in (plain.Q, plain.Q2):  # make to order, which is not to say never
             plain = replace(plain, Q=0, Q2=None, bend=0)
         own |= self.fixed
-        return VariantRule(**asdict(plain) | own)
+        return VariantRule(**vars(plain) | own)
 
     def profit(self, numbers: Numbers) -> float:
         sound = self.family.has(numbers[len(self.names) :])

@@ -29,14 +29,16 @@ def truncate(mdp: MDP, n: int) -> tuple[MDP, int]:
 def extend(mdp: MDP, known: Ints) -> Ints:
     """A policy that is `known` in the first states. Each later one copies a similar neighbour."""
     choice = first_allowed(mdp)
-    for s in range(len(choice) if len(known) else 0):
-        like = s if s < len(known) else _most_alike(mdp, s)
-        for e in range(choice.shape[1]):
-            option = known[s, e] if s < len(known) else choice[like, e]
-            if option != NOTHING and mdp.allowed[s, option]:
-                choice[s, e] = option
-    for s in range(len(known), len(choice) if mdp.instants else 0):
-        stay_put(mdp, choice, s)  # copied instants could go round in a circle
+    if len(known):
+        for s in range(len(choice)):
+            like = s if s < len(known) else _most_alike(mdp, s)
+            for e in range(choice.shape[1]):
+                option = known[s, e] if s < len(known) else choice[like, e]
+                if option != NOTHING and mdp.allowed[s, option]:
+                    choice[s, e] = option
+    if mdp.instants:  # copied instants could go round in a circle
+        for s in range(len(known), len(choice)):
+            stay_put(mdp, choice, s)
     return choice
 
 

@@ -10,7 +10,7 @@ from subst.figures.marks import Mark, at_work, marks
 from subst.figures.view import View
 from subst.model import validation as valid
 from subst.model.events import Event, Instant, Option, Plant, total_stock
-from subst.model.inspection import read
+from subst.model.inspection import events_of
 from subst.model.line import PRODUCTION
 from subst.model.space import TooLargeError, largest_cap
 from subst.model.variant import RUNNING
@@ -32,7 +32,7 @@ class Survey(NamedTuple):
 
     def takes(self, event: Event, option: Option) -> Mask:
         """Where this option is taken."""
-        return np.array([name == option.name for name in self.taken[event.name]]) & self.known
+        return (self.taken[event.name] == option.name) & self.known
 
     @property
     def produces(self) -> Mask:
@@ -53,7 +53,7 @@ def ask(model: Plant, policy: Policy, x: Ints) -> Survey:
 
 def _decided(model: Plant, policy: Policy, x: Ints, known: Mask) -> Survey:
     taken = {event: np.array(names, object) for event, names in decisions(model, policy, x).items()}
-    return Survey(read(model, x[:, :1]).events, taken, known, policy)
+    return Survey(events_of(model), taken, known, policy)
 
 
 def areas(model: Plant, view: View, survey: Survey) -> dict[str, Mask]:

@@ -61,7 +61,7 @@ def in_batches(events: list[Event], size: int) -> list[Event]:
     """
     line = production(events, "batch_size")
     options = [scaled(o, size)._replace(steps=_sum_of(size, o)) for o in line.options]
-    return instead_of(line, [line._replace(rate=line.rate / size, options=options)], events)
+    return instead_of(line, line._replace(rate=line.rate / size, options=options), events)
 
 
 def _sum_of(size: int, option: Option) -> dict[Step, ByState]:

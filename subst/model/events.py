@@ -210,6 +210,11 @@ class Instant(Event):
         return self.name, self.options
 
 
+def instants_first(events: list[Event]) -> list[Event]:
+    """The events in the order that the engine needs."""
+    return sorted(events, key=lambda event: not isinstance(event, Instant))
+
+
 def instants(events: Sequence[Event]) -> int:
     """How many of the events take no time. Once a plant has been read, they come first."""
     count = 0

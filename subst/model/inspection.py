@@ -24,6 +24,7 @@ from subst.model.events import (
     available,
     built_in,
     chance_of_moving,
+    instants_first,
     varies,
 )
 from subst.model.validation import ParameterError
@@ -73,8 +74,7 @@ def read(plant: Plant, x: Ints) -> Reading:
         return Reading(x, plant.events(*coordinates), plant.running_costs(*coordinates))
     events = _list("events", _call(plant.events, x), Event)
     _unique("events", (event.name for event in events))
-    events = [_event(event, plant.axes, x) for event in events]
-    events.sort(key=lambda event: not isinstance(event, Instant))
+    events = instants_first([_event(event, plant.axes, x) for event in events])
     if not any(event.options for event in events if not isinstance(event, Instant)):
         raise valid.refuse("events", events, "must hold an Event with at least one Option")
     costs = _call(plant.running_costs, x)
@@ -83,6 +83,11 @@ def read(plant: Plant, x: Ints) -> Reading:
         raise valid.refuse("running_costs", type(costs).__name__, cause)
     costs = {kind: _by_state(f"the running cost {kind!r}", cost, x) for kind, cost in costs.items()}
     return Reading(x, events, costs)
+
+
+def events_of(plant: Plant) -> list[Event]:
+    """The events in the state 0. Their names, options and steps are those of every state."""
+    return read(plant, np.zeros((len(plant.axes), 1), np.int64)).events
 
 
 def check_is_plant(name: str, plant: Any) -> None:

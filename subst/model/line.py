@@ -25,6 +25,6 @@ def works(option: Option) -> bool:
     return moves or (option.name != "idle" and bool(np.ndim(option.revenue) or option.revenue))
 
 
-def instead_of(old: Event, new: list[Event], events: list[Event]) -> list[Event]:
+def instead_of(old: Event, new: Event, events: list[Event]) -> list[Event]:
     """The events, with one of them replaced."""
-    return [each for event in events for each in (new if event.name == old.name else [event])]
+    return [new if event.name == old.name else event for event in events]

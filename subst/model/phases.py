@@ -25,4 +25,4 @@ def in_phases(events: list[Event], phases: int, phase: Ints) -> list[Event]:
         return scaled(option, last)._replace(steps=steps)
 
     faster = line._replace(rate=line.rate * phases, options=list(map(one_phase, line.options)))
-    return instead_of(line, [faster], events)
+    return instead_of(line, faster, events)

@@ -32,5 +32,5 @@ def with_setups(axes: Sequence[Axis], events: list[Event], cost: float, x: Ints)
     options = [o._replace(where=o.where & (on == works(o))) for o in line.options]
     return [
         Instant(PRODUCTION, switch),
-        *instead_of(line, [Event(OUTPUT, line.rate, options)], events),
+        *instead_of(line, Event(OUTPUT, line.rate, options), events),
     ]

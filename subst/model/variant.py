@@ -11,9 +11,9 @@ from subst.engine.mdp import Floats, Ints
 from subst.model import validation as valid
 from subst.model.backorders import BackorderModel, classes_of, waiting_cost, with_backorders
 from subst.model.batches import BatchModel, check_batch_size, in_batches
-from subst.model.events import Axis, Event, Instant, Plant
+from subst.model.events import Axis, Event, Plant, instants_first
 from subst.model.grades import per_grade
-from subst.model.inspection import check_axes, check_is_plant, read
+from subst.model.inspection import check_axes, check_is_plant, events_of, read
 from subst.model.phases import in_phases
 from subst.model.setups import with_setups
 from subst.model.two_grades import Model
@@ -118,8 +118,7 @@ class Variant(Plant):
         """The axes on which customers wait."""
         if self.backlog_limit is None:
             return []
-        events = read(self.plant, np.zeros((len(self.plant.axes), 1), np.int64)).events
-        return [customers.axis for customers in classes_of(events)]
+        return [customers.axis for customers in classes_of(events_of(self.plant))]
 
     @property
     def axes(self) -> tuple[Axis, ...]:
@@ -165,7 +164,7 @@ class Variant(Plant):
         if flat.setup_cost is not None:
             axes = flat._axes
             events = with_setups(axes, events, flat.setup_cost, np.array(x[: len(axes)]))
-        return sorted(events, key=lambda event: not isinstance(event, Instant))
+        return instants_first(events)
 
     def likely_cap(self) -> float:
         """The guess of the plant within."""

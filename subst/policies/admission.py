@@ -62,9 +62,10 @@ def admit(plant: Any, policy: Any) -> Any:
 
 def _is_a_class(policy: Any) -> bool:
     """Whether it still has to be made. A class whose `wishes` is static will do as it is."""
-    return isinstance(policy, type) and inspect.isfunction(
-        inspect.getattr_static(policy, "wishes", _is_a_class)
-    )
+    if not isinstance(policy, type):
+        return False
+    wishes = inspect.getattr_static(policy, "wishes", None)
+    return wishes is None or inspect.isfunction(wishes)
 
 
 def fitted(plant: Plant, policy: Any) -> Any:

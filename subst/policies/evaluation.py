@@ -9,11 +9,11 @@ from subst.engine import chain
 from subst.engine.instants import as_run
 from subst.engine.mdp import MDP, Floats, Ints, first_allowed
 from subst.model.events import ByState, Plant, longest_steps, stock_in, varies
-from subst.model.inspection import read
+from subst.model.inspection import events_of
 from subst.model.space import EMPTY, Outset, Space, build, largest_cap, too_large
 from subst.policies import service
 from subst.policies.admission import Start, admit, check_outset
-from subst.policies.growth import NEGLIGIBLE, next_cap, small_cap
+from subst.policies.growth import NEGLIGIBLE, next_cap, roomy_cap, small_cap
 from subst.policies.outlook import check_finished, time_at, time_at_cap, trial
 from subst.policies.policy import Policy, Rule, TablePolicy, check_known, restrict
 from subst.policies.report import Report, discounted, figure
@@ -185,23 +185,29 @@ def profit_rate(model: Plant, policy: Rule) -> float:
 
 def bias_up_to(model: Plant, policy: Policy, stock: int) -> tuple[Ints, Floats]:
     """The states [axis, state] up to this total stock, where they fit, and the bias in each."""
-    space = _solve(model, policy)[0]
     if getattr(policy, "warehouse", False):
         space = build(model, policy.cap or 0)
-    else:  # with room to spare, since the cap bends the bias close to it
-        space = build(model, max(space.cap, min(int(1.5 * stock) + 32, largest_cap(model.axes))))
-    mdp = restrict(space, policy.wishes(*space.x))
-    values = chain.evaluate(mdp, first_allowed(mdp), space.origin, np.zeros(0), True)
+    else:
+        space = build(model, max(_solve(model, policy)[0].cap, roomy_cap(model, stock)))
+    _, _, values = follow(space, policy, np.zeros(0), everywhere=True)
     check_finished(space, values)
     return space.x, values.bias
+
+
+def follow(
+    space: Space, policy: Policy, hint: Floats, everywhere: bool = False
+) -> tuple[MDP, Ints, chain.Values]:
+    """A policy on one space: the options that it leaves, its choices, and what they are worth."""
+    mdp = restrict(space, policy.wishes(*space.x))
+    choice = first_allowed(mdp)
+    return mdp, choice, chain.evaluate(mdp, choice, space.origin, hint, everywhere)
 
 
 def _solve(
     model: Plant, policy: Policy, outset: Outset = EMPTY
 ) -> tuple[Space, MDP, Ints, chain.Values]:
     # Two strides past its own cap, the policy's last batch fits and is seen to be its last.
-    events = read(model, np.zeros((len(model.axes), 1), np.int64)).events
-    stride, _ = longest_steps(model.axes, events)
+    stride, _ = longest_steps(model.axes, events_of(model))
     own = getattr(policy, "cap", None)
     whole = np.inf if own is None else max(own + 2 * stride - 1, 0)
     limit = largest_cap(model.axes)
@@ -209,9 +215,7 @@ def _solve(
     cap = max(cap, stock_in(model.axes, outset.state) + stride) if outset.state else cap
     while True:
         space = build(model, cap, outset)
-        mdp = restrict(space, policy.wishes(*space.x))
-        choice = first_allowed(mdp)
-        values = chain.evaluate(mdp, choice, space.origin, hint, False)
+        mdp, choice, values = follow(space, policy, hint)
         check_finished(space, values)
         # What the cap blocks on the way, even once, can decide where stock ends up.
         passing = (values.visited[space.edge :] & (values.weight[space.edge :] == 0)).any()

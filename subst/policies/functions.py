@@ -8,7 +8,7 @@ import numpy as np
 
 from subst.engine.mdp import Ints, Mask
 from subst.model.events import Plant, option_names
-from subst.model.inspection import read
+from subst.model.inspection import events_of
 from subst.model.validation import ParameterError
 
 
@@ -22,12 +22,12 @@ class FunctionRule:
 
     def wishes(self, *x: Ints) -> dict[tuple[str, str], Mask]:
         """The function's choices. Where it wants nothing available, `narrow` gives the default."""
-        reading = read(self.plant, np.array(x))
-        names = option_names(reading.events)
+        events = events_of(self.plant)
+        names = option_names(events)
         number = {name: k for k, name in enumerate(names)}
-        menu = {event.name: [option.name for option in event.options] for event in reading.events}
-        wanted = np.zeros((reading.x.shape[1], len(names)), bool)
-        for s, state in enumerate(reading.x.T.tolist()):
+        menu = {event.name: [option.name for option in event.options] for event in events}
+        wanted = np.zeros((len(x[0]), len(names)), bool)
+        for s, state in enumerate(np.transpose(x).tolist()):
             for event, option in self._answer(state).items():
                 if event not in menu or (option is not None and option not in menu[event]):
                     raise _unknown(state, event, option, menu)

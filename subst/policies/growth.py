@@ -30,6 +30,11 @@ def first_cap(plant: Plant) -> int:
     return max(min(int(guess), 2 * largest_cap(plant.axes) // 3), 0)
 
 
+def roomy_cap(plant: Plant, stock: int) -> int:
+    """A cap far enough beyond this total stock not to bend what is found there, if one fits."""
+    return min(int(1.5 * stock) + 32, largest_cap(plant.axes))
+
+
 def _leap(plant: Plant) -> float:
     return LEAP ** (2 / len(plant.axes))
 

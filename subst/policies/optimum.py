@@ -19,11 +19,11 @@ from subst.engine.iteration import (
 from subst.engine.mdp import rewards
 from subst.model import validation as valid
 from subst.model.events import Plant, stock_in
-from subst.model.space import Outset, Space, TooLargeError, largest_cap
+from subst.model.space import Outset, Space, TooLargeError
 from subst.model.two_grades import Model
 from subst.policies import certificate
 from subst.policies.admission import Start, check_outset, check_plant
-from subst.policies.growth import NEGLIGIBLE, first_cap, solutions
+from subst.policies.growth import NEGLIGIBLE, first_cap, roomy_cap, solutions
 from subst.policies.guard import Solved, settle
 from subst.policies.listing import Listing
 from subst.policies.outlook import time_at_cap
@@ -227,8 +227,7 @@ def optimal(
 def _first_cap(model: Plant, cover: int) -> int:
     if not cover:
         return first_cap(model)
-    roomy = min(int(1.5 * cover) + 32, largest_cap(model.axes))
-    return max(first_cap(model), roomy, cover + 1)
+    return max(first_cap(model), roomy_cap(model, cover), cover + 1)
 
 
 def _check_certifiable(model: Plant, cap: int | None, outset: Outset) -> None:

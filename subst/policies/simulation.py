@@ -8,7 +8,7 @@ import numpy as np
 from subst.engine.mdp import Floats
 from subst.model import validation as valid
 from subst.model.events import Plant, ends, option_names
-from subst.model.inspection import read
+from subst.model.inspection import events_of
 from subst.policies.admission import Start, admit, check_outset
 from subst.policies.outlook import endless
 from subst.policies.policy import Rule, check_known
@@ -104,7 +104,7 @@ def simulate(
             break
         reach[end] += reach[end] // 2 + 1
     if end == CIRCLING:
-        raise endless(read(model, x[:, None]).events, tuple(x.tolist()))
+        raise endless(events_of(model), tuple(x.tolist()))
     money, time = money[1:], time[1:]
     estimate = float(money.sum() / time.sum())
     error = float(np.std(money - estimate * time, ddof=1) / time.mean() / BATCHES**0.5)
@@ -124,7 +124,7 @@ def _path(plant: Plant, start: tuple[int, ...], log: Floats) -> "pd.DataFrame":
     import pandas as pd
 
     log = np.vstack([[0, 0, -1, *start], log])
-    names = [*option_names(read(plant, np.array(start)[:, None]).events), (None, None)]
+    names = [*option_names(events_of(plant)), (None, None)]
     event, option = np.array(names, object)[log[:, 2].astype(int)].T
     rest = {"event": event, "option": option, "profit": log[:, 1].cumsum()}
     taken = ["time", *rest]

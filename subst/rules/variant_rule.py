@@ -10,7 +10,7 @@ from subst.engine.mdp import Ints, Mask
 from subst.model import validation as valid
 from subst.model.backorders import LIST
 from subst.model.events import Axis, Plant, option_names
-from subst.model.inspection import read
+from subst.model.inspection import events_of
 from subst.model.line import PRODUCTION
 from subst.model.setups import OUTPUT
 from subst.model.variant import PHASE, RUNNING, unwrapped
@@ -99,7 +99,7 @@ class VariantRule(ThresholdRule):
         ):
             if number and axis not in names:
                 raise valid.ParameterError(f"{number} needs a Variant with {feature}", number)
-        options = option_names(read(plant, np.zeros((len(names), 1), np.int64)).events)
+        options = option_names(events_of(plant))
         single = unwrapped(plant)[1].get("batch_size", 1) == 1
         return Fitted(self, plant.axes, frozenset(options), single)
 

@@ -6,18 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from subst.engine import chain
-from subst.engine.mdp import Floats, Ints, first_allowed
+from subst.engine.mdp import Floats, Ints
 from subst.model.events import Plant, longest_steps
 from subst.model.space import build, largest_cap
 from subst.model.two_grades import Model, allows_upward
 from subst.model.two_way import TwoWayModel
 from subst.model.variant import PHASE, RUNNING, unwrapped
 from subst.policies.admission import fitted
-from subst.policies.evaluation import profit_rate
+from subst.policies.evaluation import follow, profit_rate
 from subst.policies.optimum import Optimum
 from subst.policies.outlook import time_at_cap
-from subst.policies.policy import Policy, decisions, restrict
+from subst.policies.policy import decisions
 from subst.rules.family import neighbours, resemble
 from subst.rules.search import Numbers, best_climb
 from subst.rules.threshold import RuleResult
@@ -124,25 +123,21 @@ class _Trials:
     def __init__(self, plant: Plant, best: Optimum) -> None:
         self.plant, self.space = plant, build(plant, best.cap)
         self.known: dict[VariantRule, float] = {}
-        self.effort, self.hint = 0.0, np.zeros(0)
+        self.effort = 0.0
         self.worth = WORTH * abs(best.profit_rate)
         self.enough = best.profit_rate - ENOUGH * abs(best.profit_rate)
         x = self.space.x
         taken = {e: np.array(names) for e, names in decisions(plant, best.policy, x).items()}
-        self.hint = self._values(best.policy).weight
+        _, _, values = follow(self.space, best.policy, np.zeros(0))
         names = [axis.name for axis in plant.axes]
-        self.optimum = _Optimum(dict(zip(names, x, strict=True)), taken, self.hint)
+        self.optimum = _Optimum(dict(zip(names, x, strict=True)), taken, values.weight)
         self.fitted = fitted(plant, VariantRule(Q=0))
-
-    def _values(self, policy: Policy) -> chain.Values:
-        mdp = restrict(self.space, policy.wishes(*self.space.x))
-        return chain.evaluate(mdp, first_allowed(mdp), self.space.origin, self.hint, False)
 
     def profit(self, rule: VariantRule) -> float:
         if rule not in self.known:
             if self.effort > EFFORT and len(self.known) > FEWEST_TRIALS:
                 return -math.inf
-            values = self._values(replace(self.fitted, rule=rule))
+            _, _, values = follow(self.space, replace(self.fitted, rule=rule), self.optimum.share)
             self.effort += len(values.gain) + 8 * values.visited.sum()
             sound = values.visited[self.space.origin] and time_at_cap(self.space, values) < CRAMPED
             self.known[rule] = values.gain[self.space.origin] if sound else -math.inf

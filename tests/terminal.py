@@ -7,10 +7,8 @@ import sys
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
-from unittest.mock import patch
 
 from subst.command.cli import main
-from subst.engine import jit
 
 ROOT = Path(__file__).parent.parent
 PROCESS = [sys.executable, "-m", "subst"]
@@ -30,9 +28,9 @@ class Run(NamedTuple):
 
 
 def run(words, *more):
-    """Run `subst words *more`. Whether the solver has been compiled yet makes no difference."""
+    """Run `subst words *more`."""
     out, err = io.StringIO(), io.StringIO()
-    with redirect_stdout(out), redirect_stderr(err), patch.object(jit, "is_compiled"):
+    with redirect_stdout(out), redirect_stderr(err):
         status = main([*shlex.split(words), *map(str, more)])
     return Run(status, out.getvalue(), err.getvalue())
 

@@ -62,9 +62,9 @@ def refresh(source: Path) -> None:
     client = NotebookClient(
         notebook, kernel_name="python3", timeout=600, record_timing=False, coalesce_streams=True
     )
-    # A cell that runs the `subst` command must find this environment's.
+    # A cell that runs the `subst` command must find this environment's. Progress is no result.
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ.get('PATH', '')}"
-    client.execute(cwd=source.parent, env={**os.environ, "PATH": path})
+    client.execute(cwd=source.parent, env={**os.environ, "PATH": path, "TQDM_DISABLE": "1"})
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":

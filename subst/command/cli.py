@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from subst import ConvergenceError, ParameterError, TooLargeError
 from subst.command import flags, spreadsheet, subcommands
 from subst.command.console import tell
+from subst.engine import progress
 from subst.scenarios.rows import TableError
 
 UNSOLVED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
@@ -51,6 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _own_the_process(arguments: Namespace) -> None:
     # Searching numba's objects for garbage, as they load and at exit, takes a quarter of a solve.
     gc.set_threshold(50_000)
+    progress.notice = tell
     atexit.register(gc.freeze)
     if arguments.command != "batch" and not any(map(vars(arguments).get, ("plot", "table"))):
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # no file to tidy, so stop even inside numba

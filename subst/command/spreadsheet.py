@@ -10,8 +10,9 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from threading import Thread
 
-from subst.command.console import announce, tell
+from subst.command.console import tell
 from subst.command.subcommands import check_suffix, whole
+from subst.engine import interpreter, progress
 from subst.model.two_grades import Model
 from subst.rules.comparison import compare
 from subst.scenarios import reading, solving, writing
@@ -54,7 +55,6 @@ def batch(arguments: Namespace) -> int:
 
     with ExitStack() as stack:
         file = stack.enter_context(writing.replacing(output)) if output else None
-        announce()
         executor = stack.enter_context(_executor(min(jobs, MOST_JOBS), len(table.rows)))
         results = stack.enter_context(closing(rows(executor)))
         try:
@@ -97,7 +97,9 @@ def _executor(jobs: int, plants: int) -> Executor:
     from concurrent.futures import ProcessPoolExecutor
 
     model = Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
-    compare(model, tuned=False)  # compile here, and not once in every worker
+    interpreter.retire()
+    with progress.Unseen():
+        compare(model, tuned=False)  # compile here, and not once in every worker
     executor = ProcessPoolExecutor(jobs, initializer=_follow_parent)
     executor.submit(int).result()  # fork now, before the progress bar starts a thread
     return executor

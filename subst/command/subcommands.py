@@ -22,7 +22,7 @@ from subst.command.answers import (
     solve_blocks,
     state_in_words,
 )
-from subst.command.console import announce
+from subst.engine import interpreter, progress
 from subst.model import validation as valid
 from subst.model.events import Plant
 from subst.model.setups import OUTPUT
@@ -64,7 +64,6 @@ def solve(arguments: Namespace) -> None:
     check_suffix("plot", arguments.plot, PICTURES)
     check_suffix("table", arguments.table, SHEETS)
     state, rate = _state(model, arguments), _discount(arguments)
-    announce()
     found = compare(model, certify=arguments.certify, discount=rate, start=state if rate else None)
     with ExitStack() as files:  # neither file appears unless both can
         if arguments.table:
@@ -85,7 +84,6 @@ def decide(arguments: Namespace) -> None:
     """What each policy does in one state."""
     model = plant(arguments)
     state = _state(model, arguments)
-    announce()
     results: Results = {"optimal": subst.optimal(model, cover=max(state["x1"] + state["x2"], 0))}
     results |= rules(model, subst.optimal(model))  # the same rules as `solve` gives
     blocks = {name: subst.decide(model, r.policy, *state.values()) for name, r in results.items()}
@@ -107,7 +105,6 @@ def simulate(arguments: Namespace) -> None:
     """Each policy's simulated profit and interval, beside its exact profit."""
     model = plant(arguments)
     run = {name: whole(name, getattr(arguments, name)) for name in ("seed", "events")}
-    announce()
     best = subst.optimal(model)
     results: Results = {"optimal": best, **rules(model, best)}
     blocks = {}
@@ -129,8 +126,9 @@ def check(arguments: Namespace) -> None:
     """The ledger of the thesis's tables. A cell that differs is a finding, not a failure."""
     from subst.thesis.ledger import Cell, ledger, summary
 
-    announce()
-    cells = ledger()
+    interpreter.retire()
+    with progress.Task("checking the thesis's tables"):
+        cells = ledger()
     if arguments.csv:
         csv.writer(sys.stdout, lineterminator="\n").writerows([Cell._fields, *cells])
     else:

@@ -5,6 +5,8 @@ The method is in `mdp` (the arrays, and improving a policy), `chain` (evaluating
 states. The rest makes it fast:
 
 - `guesses` saves rounds;
-- `graph`, `ordering`, `elimination` and `fronts` are a sparse linear solver, from the outside in;
-- `jit`, `machine_code` and `interrupts` compile it all, keep the result, and let Ctrl-C stop it.
+- `graph`, `ordering`, `elimination`, `fronts` and `vectors` are a sparse linear solver, from the
+  outside in;
+- `jit` compiles it all, `machine_code` keeps the result, and `interpreter` starts without it;
+- `progress` shows that long work goes on, and `interrupts` lets Ctrl-C stop it.
 """

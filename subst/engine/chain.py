@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.engine.elimination import REUSABLE, Factors, factorise, no_factors
-from subst.engine.fronts import Front, backward, balance, forward
+from subst.engine.elimination import factorise
+from subst.engine.fronts import Factors, backward, balance, forward
 from subst.engine.graph import Graph, classes, within
 from subst.engine.instants import as_run
-from subst.engine.jit import inlined, kernel, phase, signed
+from subst.engine.jit import inlined, kernel, lean, phase, signed
 from subst.engine.mdp import MDP, NOTHING, Floats, Index, Ints, Mask, row
+from subst.engine.ordering import arrange
 
 RARE = 1e3  # anchor the bias at a state at most this many times rarer than the commonest
 
@@ -53,14 +54,6 @@ def evaluate(mdp: MDP, choice: Ints, origin: int, hint: Floats, everywhere: bool
     `hint` is a guess at the stationary weights of the first states. It affects only the speed.
     Unless `everywhere`, only the states that can be reached from `origin` are solved.
     """
-    return update(mdp, choice, origin, hint, everywhere, no_factors())[0]
-
-
-@kernel
-def update(
-    mdp: MDP, choice: Ints, origin: int, hint: Floats, everywhere: bool, factors: Factors
-) -> tuple[Values, Factors]:
-    """As `evaluate`, given the factors of a similar policy's closed class, and returning ours."""
     graph, accrual = _transitions(mdp, choice)
     n = len(choice)
     values = Values(
@@ -74,9 +67,9 @@ def update(
         if len(members) == 1:
             c = _solve_single_states(graph, accrual, nodes, cuts, c, values)
         else:
-            factors = _solve_class(graph, accrual, members, local, hint, values, factors)
+            _solve_class(graph, accrual, members, local, hint, values)
             c += 1
-    return values, factors
+    return values
 
 
 @phase
@@ -105,10 +98,7 @@ def _transitions(mdp: MDP, choice: Ints) -> tuple[Graph, _Accrual]:
 
 @phase
 def _number(nodes: Ints, cuts: Ints, reached: int, values: Values) -> Ints:
-    """Fill in `label` and `visited`, sort each class by state, and return each state's place in it.
-
-    Sorted, a class keeps its numbering as the policy changes, so that its factors can be reused.
-    """
+    """Fill in `label` and `visited`, sort each class by state, and return each one's place."""
     label, visited = values.label, values.visited
     for c in range(len(cuts) - 1):
         for i in range(cuts[c], cuts[c + 1]):
@@ -122,7 +112,7 @@ def _number(nodes: Ints, cuts: Ints, reached: int, values: Values) -> Ints:
     return local
 
 
-@phase
+@lean
 def _solve_single_states(
     graph: Graph, accrual: _Accrual, nodes: Ints, cuts: Ints, c: int, values: Values
 ) -> int:
@@ -146,37 +136,29 @@ def _solve_single_states(
 
 @inlined
 def _solve_class(
-    graph: Graph,
-    accrual: _Accrual,
-    members: Ints,
-    local: Ints,
-    hint: Floats,
-    values: Values,
-    old: Factors,
-) -> Factors:
+    graph: Graph, accrual: _Accrual, members: Ints, local: Ints, hint: Floats, values: Values
+) -> None:
     """Fill in `values` for one class, given those of the classes that it leads to."""
     exits = _exits(graph, members, values)
     inner = within(graph, members, local, values.label)
     # The anchor is eliminated last. Errors in the bias grow with the time it takes to reach it.
-    anchor = _first_anchor(members, hint, old)
+    anchor = _first_anchor(members, hint)
     while True:
-        factors = factorise(inner, exits.rate, exits.closed, anchor, old)
-        if len(factors.order.nodes) == 0:
+        order = arrange(inner, anchor, exits.closed)
+        factors, finished = factorise(inner, exits.rate, order)
+        if not finished:
             values.visited[:] = False
-            return factors
+            return
         if not exits.closed:
-            _transient_gain(factors.fronts, members, exits, values)
+            _transient_gain(factors, members, exits, values)
             break
-        share = balance(factors.fronts, len(members))
-        commonest = _commonest(share, anchor)
+        share = balance(factors)
+        commonest = _commonest(share, order.nodes)
         if share[commonest] <= RARE:
             _closed_gain(share, members, accrual, values)
             break
         anchor = commonest
-        while factors.fronts:  # free them before making more
-            factors.fronts.pop()
-    _bias(factors.fronts, members, anchor, accrual, exits, values)
-    return factors if exits.closed and len(members) <= REUSABLE else old
+    _bias(factors, members, anchor, accrual, exits, values)
 
 
 @phase
@@ -196,11 +178,9 @@ def _exits(graph: Graph, members: Ints, values: Values) -> _Exits:
     return _Exits(closed, base, out, rise, ahead)
 
 
-@phase
-def _first_anchor(members: Ints, hint: Floats, old: Factors) -> int:
-    """The member that the hint makes likeliest, unless another would let old factors be reused."""
-    if len(old.order.nodes) == len(members):
-        return signed(old.order.nodes[-1])
+@lean
+def _first_anchor(members: Ints, hint: Floats) -> int:
+    """The member that the hint makes likeliest."""
     anchor, likeliest = 0, 0.0
     for i in range(len(members)):
         if members[i] < len(hint) and hint[members[i]] > likeliest:
@@ -208,16 +188,17 @@ def _first_anchor(members: Ints, hint: Floats, old: Factors) -> int:
     return anchor
 
 
-@phase
-def _commonest(share: Floats, anchor: int) -> int:
-    commonest = anchor
-    for i in range(len(share)):
-        if share[i] > share[commonest]:
-            commonest = i
-    return commonest
+@lean
+def _commonest(share: Floats, nodes: Ints) -> int:
+    """Of several that overflowed, it is the first eliminated, which is nearest the peak."""
+    commonest = nodes[0]
+    for i in range(len(nodes)):
+        if share[nodes[i]] > share[commonest]:
+            commonest = nodes[i]
+    return signed(commonest)
 
 
-@phase
+@lean
 def _closed_gain(share: Floats, members: Ints, accrual: _Accrual, values: Values) -> None:
     """A class that is never left has one gain: its income, averaged over its stationary law.
 
@@ -235,18 +216,18 @@ def _closed_gain(share: Floats, members: Ints, accrual: _Accrual, values: Values
 
 
 @phase
-def _transient_gain(fronts: list[Front], members: Ints, exits: _Exits, values: Values) -> None:
+def _transient_gain(factors: Factors, members: Ints, exits: _Exits, values: Values) -> None:
     """In any other class, a state's gain is the mean of the gains where the chain may leave it."""
     rise = exits.rise
-    forward(fronts, rise, np.zeros(len(members)))
-    backward(fronts, rise)
+    forward(factors, rise, np.zeros(len(members)))
+    backward(factors, factors.rows, rise)
     for i in range(len(members)):
         values.gain[members[i]] = exits.base + rise[i]
 
 
 @phase
 def _bias(
-    fronts: list[Front],
+    factors: Factors,
     members: Ints,
     anchor: int,
     accrual: _Accrual,
@@ -259,14 +240,14 @@ def _bias(
     for i in range(m):
         time[i] = clock[members[i]]
         bias[i] += income[members[i]] - values.gain[members[i]] * time[i]
-    forward(fronts, bias, time)
+    forward(factors, bias, time)
     if exits.closed:
         # The gain's last bit of rounding lands wholly on the anchor's equation: spread it.
         excess = bias[anchor] / time[anchor]
         for i in range(m):
             bias[i] -= excess * time[i]
         bias[anchor] = 0.0
-    backward(fronts, bias)
+    backward(factors, factors.rows, bias)
     mean = 0.0
     for i in range(m):
         mean += values.weight[members[i]] * clock[members[i]] * bias[i]

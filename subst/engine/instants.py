@@ -11,7 +11,7 @@ evaluate it, such a state is left at a finite rate with the clock stopped, which
 
 import numpy as np
 
-from subst.engine.jit import kernel, phase, signed
+from subst.engine.jit import kernel, lean, signed
 from subst.engine.mdp import MDP, NOTHING, Floats, Ints, Mask, worth
 
 Worth = tuple[float, float]  # the rise in gain that an option leads to, and its value
@@ -38,7 +38,7 @@ def as_run(mdp: MDP, choice: Ints) -> tuple[Floats, Floats, Floats]:
     return running, rate, clock
 
 
-@phase
+@lean
 def stay_put(mdp: MDP, choice: Ints, s: int) -> None:
     """In state s, take no instant that can be declined."""
     for e in range(mdp.instants):
@@ -48,7 +48,7 @@ def stay_put(mdp: MDP, choice: Ints, s: int) -> None:
                 break
 
 
-@phase
+@lean
 def unwind(mdp: MDP, choice: Ints, weight: Floats) -> bool:
     """Stay put wherever the policy goes round in no time, and say whether it did anywhere.
 
@@ -62,7 +62,7 @@ def unwind(mdp: MDP, choice: Ints, weight: Floats) -> bool:
     return circling
 
 
-@phase
+@lean
 def improve_instants(
     mdp: MDP,
     gain: Floats,
@@ -108,7 +108,7 @@ def improve_instants(
     return changes
 
 
-@phase
+@lean
 def _beats(this: Worth, that: Worth, ties: Worth) -> bool:
     """Whether one option is clearly better than another: by its rise in gain, or else its value."""
     return this[0] > that[0] + ties[0] or (
@@ -169,7 +169,7 @@ def directly(mdp: MDP, gain: Floats, bias: Floats, choice: Ints, tolerance: floa
     return choice
 
 
-@phase
+@lean
 def _hurries(mdp: MDP, choice: Ints, s: int) -> bool:
     """Whether the policy takes an instant in state s."""
     hurries = False
@@ -178,7 +178,7 @@ def _hurries(mdp: MDP, choice: Ints, s: int) -> bool:
     return hurries
 
 
-@phase
+@lean
 def _moves(mdp: MDP, s: int, k: int) -> bool:
     """Whether option k can lead out of state s."""
     moves = False
@@ -188,7 +188,7 @@ def _moves(mdp: MDP, s: int, k: int) -> bool:
     return moves
 
 
-@phase
+@lean
 def _pace(mdp: MDP, s: int) -> float:
     """A rate for the instants of state s. Any would do, but one like the others keeps digits."""
     total = 0.0

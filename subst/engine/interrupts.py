@@ -21,6 +21,8 @@ from numba import types
 from numba.core import event
 from numba.extending import overload
 
+from subst.engine import progress
+
 SIGNALS = [getattr(_signal, n) for n in ("SIGINT", "SIGTERM", "SIGALRM") if hasattr(_signal, n)]
 
 
@@ -46,6 +48,7 @@ def cancellable(cancelled: Callable[[], bool]) -> Iterator[None]:
 
 def interrupted() -> bool:
     """Whether a kernel should give up. It takes the GIL, so ask only after some real work."""
+    progress.tick()
     _raise_if_stopped()  # this body runs only if the kernels are not compiled
     return False
 
@@ -87,6 +90,11 @@ def _raise_if_stopped() -> None:
         raise _work.error
 
 
+def _asked() -> bool:
+    progress.tick()
+    return _stopped()
+
+
 class _BetweenPasses(event.Listener):
     """Stops a compilation at the only moments when that is safe."""
 
@@ -100,7 +108,7 @@ class _BetweenPasses(event.Listener):
 event.register("numba:run_pass", _BetweenPasses())
 
 # Kernels reach Python through a named symbol: machine code with an address in it cannot be cached.
-_callback = ctypes.CFUNCTYPE(ctypes.c_int)(_stopped)
+_callback = ctypes.CFUNCTYPE(ctypes.c_int)(_asked)
 add_symbol("subst_stopped", ctypes.cast(_callback, ctypes.c_void_p).value)
 _ask_python = types.ExternalFunction("subst_stopped", types.intc())
 

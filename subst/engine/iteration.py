@@ -9,21 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.engine.chain import Values, evaluate, update
-from subst.engine.elimination import no_factors
-from subst.engine.guesses import LARGE, affordable_sweeps, extend, relax, truncate
+from subst.engine.chain import Values, evaluate
+from subst.engine.guesses import around, close_up, extend, truncate
 from subst.engine.instants import improve_instants, unwind
 from subst.engine.interrupts import interrupted
-from subst.engine.jit import kernel, phase
+from subst.engine.jit import kernel, lean
 from subst.engine.mdp import MDP, Floats, Ints, Mask, first_allowed, improve, rewards
 
 TIE = 1e-13  # options this close, relative to the bias, are equally good
 PATIENCE = 40  # rounds after which a change is more likely rounding noise than progress
 ROUNDS = 1000
 CIRCLES = 20  # a round of instants that comes back so often is in the plant, not in the rounding
-SHRINK, FEW = 6, 80  # a cold start first tries a sixth of the states, if that is not too few
-SKETCH = 3  # rounds to spend on such a trial
-GUESSES = 12  # rounds that look ahead; the rest are Howard's alone, so it must end
+SHRINK, FEW = 8, 30  # a cold start first tries an eighth of the states, if that is not too few
+SKETCH = 6  # rounds to spend on such a trial
+MANY = 20_000  # with more states than this, it pays to work out changes where they happen
+REACH, SHARE = 6, 0.2  # that is, within so many steps, if those hold so small a share of the states
+CLOSE_UP, GUESSES = 4, 12  # the rounds to spend there, and how often; then Howard's alone must end
+LARGE = 500_000  # with this many branches in all, ask after each round whether to stop
 SPAN = 1e-9  # value iteration stops when its bounds are this close, relative to the gain
 UPDATES = 5e8  # and gives up after this many state updates
 
@@ -41,17 +43,28 @@ class Solution(NamedTuple):
     upper: float
     iterations: int
     tied: bool = False  # whether `values` are for an equally good policy, which goes elsewhere
+    unsettled: bool = False  # whether the rounds ran out
 
 
-def policy_iteration(mdp: MDP, origin: int, warm: Solution | None = None) -> Solution:
-    """Howard's algorithm: evaluate exactly, improve, and stop when nothing changes.
+class Warm(NamedTuple):
+    """A good policy for the first states of a process, and its values, to start from."""
 
-    In the first rounds, cheap sweeps carry the improvement further before it is evaluated.
-    `warm` is the solution of a smaller process whose states are the first states of this one.
-    """
-    choice, hint = (warm.choice, warm.values.weight) if warm else _sketch(mdp, origin)
+    choice: Ints
+    bias: Floats
+    weight: Floats
+
+
+def policy_iteration(mdp: MDP, origin: int, warm: Warm | None = None) -> Solution:
+    """Howard's algorithm: evaluate exactly, improve, and stop when nothing changes."""
+    choice, hint = (warm.choice, warm.weight) if warm else _sketch(mdp, origin)
+    for _ in range(GUESSES if len(mdp.running) > MANY else 0):
+        choice = extend(mdp, choice)
+        solution = _iterate(mdp, origin, choice, hint, 1)
+        if not solution.unsettled:
+            return solution
+        choice, hint = _refine(mdp, choice, solution), solution.values.weight
     solution = _iterate(mdp, origin, choice, hint, ROUNDS)
-    if solution.iterations == ROUNDS:
+    if solution.unsettled:
         raise ConvergenceError(f"policy iteration did not settle in {ROUNDS} rounds")
     return solution
 
@@ -60,10 +73,10 @@ def policy_iteration(mdp: MDP, origin: int, warm: Solution | None = None) -> Sol
 def _iterate(mdp: MDP, origin: int, known: Ints, hint: Floats, most: int) -> Solution:
     """At most so many rounds from a policy that is `known` in the first states."""
     choice = extend(mdp, known)
-    rounds, unwound, tolerance, factors = 0, 0, TIE, no_factors()
+    rounds, unwound, tolerance = 0, 0, TIE
     everywhere = len(choice) > 0  # True, but not as a constant: see `jit`
     while True:
-        values, factors = update(mdp, choice, origin, hint, everywhere, factors)
+        values = evaluate(mdp, choice, origin, hint, everywhere)
         if mdp.instants and unwound < CIRCLES and unwind(mdp, choice, values.weight):
             unwound += 1
             continue
@@ -77,16 +90,14 @@ def _iterate(mdp: MDP, origin: int, known: Ints, hint: Floats, most: int) -> Sol
         if (mdp.target.size > LARGE or rounds % 8 == 0) and interrupted():
             break
         hint = values.weight
-        if rounds <= GUESSES and gain[origin] == gain[-1] and not mdp.instants:
-            sweeps = affordable_sweeps(values.weight, changes)
-            relax(mdp, gain[origin], bias, choice, sweeps, 100 * tolerance)
         if rounds % PATIENCE == 0:
             tolerance *= 4
     lower, upper = _bounds(mdp, origin, values, residual)
-    return Solution(greedy, values, lower, upper, rounds, _differ(greedy, choice, values.visited))
+    tied = _differ(greedy, choice, values.visited)
+    return Solution(greedy, values, lower, upper, rounds, tied, changes > 0 and rounds == most)
 
 
-@phase
+@lean
 def _differ(one: Ints, other: Ints, states: Mask) -> bool:
     differ = False
     for s in range(len(states)):
@@ -96,7 +107,7 @@ def _differ(one: Ints, other: Ints, states: Mask) -> bool:
     return differ
 
 
-@phase
+@lean
 def _bounds(mdp: MDP, origin: int, values: Values, residual: Floats) -> tuple[float, float]:
     """Odoni's bounds, from the right-hand side of the optimality equation in each state."""
     lower = upper = values.gain[origin]
@@ -123,7 +134,17 @@ def _sketch(mdp: MDP, origin: int) -> tuple[Ints, Floats]:
     return rough.choice[:whole], rough.values.weight
 
 
-def value_iteration(mdp: MDP, origin: int, warm: Solution | None = None) -> Solution:
+def _refine(mdp: MDP, before: Ints, step: Solution) -> Ints:
+    """Carry an improvement further, by more rounds on just the states near its changes."""
+    choice, (gain, bias, *_) = step.choice, step.values
+    near = around(mdp, (choice != before).any(axis=1), REACH)
+    if len(near) < SHARE * len(choice) and gain.min() == gain.max():
+        part = close_up(mdp, near, gain[0], bias)
+        choice[near] = _iterate(part, len(near), choice[near], np.zeros(0), CLOSE_UP).choice[:-1]
+    return choice
+
+
+def value_iteration(mdp: MDP, origin: int, warm: Warm | None = None) -> Solution:
     """Relative value iteration on the uniformised chain, until the bounds meet.
 
     The policy that it ends on is then evaluated exactly. It cannot converge if the optimal
@@ -139,7 +160,7 @@ def value_iteration(mdp: MDP, origin: int, warm: Solution | None = None) -> Solu
     most_running = np.abs(mdp.running).max()
     choice, gain, bias = first_allowed(mdp), np.zeros(n), np.zeros(n)
     if warm is not None:
-        bias[: len(warm.values.bias)] = warm.values.bias
+        bias[: len(warm.bias)] = warm.bias
     for sweep in range(1, int(UPDATES / max(n, 2000))):
         _, greedy, residual, _ = improve(mdp, gain, bias, choice, TIE)
         lower, upper = float(residual.min()), float(residual.max())

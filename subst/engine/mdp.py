@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from subst.engine.jit import inlined, kernel, phase, signed, unsigned
+from subst.engine.jit import kernel, lean, signed, unsigned
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer]
@@ -40,7 +40,7 @@ class MDP(NamedTuple):
     instants: int = 0  # the first so many events take no time, and have the rate 0
 
 
-@inlined
+@lean
 def row(table: Floats, s: int) -> int:
     """The row of a table that applies in state s."""
     return unsigned(s) if len(table) > 1 else unsigned(0)
@@ -108,7 +108,7 @@ def improve(
     return changes, greedy, residual, money
 
 
-@inlined
+@lean
 def _best(
     mdp: MDP, gain: Floats, bias: Floats, gain_varies: bool, s: int, e: int, held: int, ties: _Ties
 ) -> tuple[int, float, bool]:
@@ -135,7 +135,7 @@ def _best(
     return best, top, best != held and beaten
 
 
-@inlined
+@lean
 def worth(
     mdp: MDP, gain: Floats, bias: Floats, gain_varies: bool, s: int, k: int
 ) -> tuple[float, float]:
@@ -150,7 +150,7 @@ def worth(
     return rise, value
 
 
-@phase
+@lean
 def _varies(gain: Floats) -> bool:
     """Whether the gain differs between states, as it can only if some cannot reach others."""
     varies = False
@@ -159,7 +159,7 @@ def _varies(gain: Floats) -> bool:
     return varies
 
 
-@phase
+@lean
 def _typical_reward(reward: Floats, bias: Floats) -> float:
     """A scale for ties where the bias is near 0: the largest reward, unless that is an outlier."""
     smallest, largest = 0.0, 0.0

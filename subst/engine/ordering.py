@@ -1,8 +1,9 @@
-"""The order in which to eliminate the states of a class, by George's nested dissection.
+"""The order in which to eliminate the states of a class: in a band, or by nested dissection.
 
-A piece of the graph is cut in two, and both halves are ordered before the cut. So eliminating one
-half never fills in the other. On a plane grid of n nodes the elimination then takes O(n^1.5)
-operations, where a band takes O(n^2).
+The band is Cuthill and McKee's, reversed: the states furthest from the last one go first. In
+George's nested dissection a piece of the graph is cut in two, and both halves are ordered before
+the cut, so eliminating one half never fills in the other. On a plane grid of n nodes that takes
+O(n^1.5) operations, where a band takes O(n^2), but it has more to keep track of.
 """
 
 from typing import NamedTuple
@@ -10,19 +11,22 @@ from typing import NamedTuple
 import numpy as np
 
 from subst.engine.graph import Graph
-from subst.engine.jit import phase, signed
+from subst.engine.jit import lean, phase, signed
 from subst.engine.mdp import Index, Ints, Mask
 
+NARROW = 80  # the widest band that is quicker than dissection
 LEAF = 28  # pieces this small are eliminated whole
 
 
 class Order(NamedTuple):
-    """The nodes in blocks, each a cut or a leaf: block f is `nodes[first[f]:first[f + 1]]`."""
+    """The nodes in blocks: one band, or cuts and leaves. Block f is nodes[first[f]:first[f+1]]."""
 
     nodes: Ints
     first: Ints  # [block + 1]
     rank: Ints  # [node] its place in `nodes`
     block: Ints  # [node]
+    ends: Ints  # [place] its neighbours, and those of earlier nodes, lie before this place
+    width: int  # the furthest that they lie from it
 
 
 class _Search(NamedTuple):
@@ -34,15 +38,53 @@ class _Search(NamedTuple):
 
 
 @phase
-def dissect(graph: Graph, last: int) -> Order:
-    """An order for an undirected graph, which ends on node `last` in a block of its own."""
+def arrange(graph: Graph, last: int, closed: bool) -> Order:
+    """An order for a connected, undirected graph, which ends on node `last`.
+
+    Only a class that is `closed` may be a band, since any state of another may lead out of it.
+    """
     n = len(graph.start) - 1
-    nodes = np.empty(n, Index)
-    for i in range(n):
-        nodes[i] = i
-    nodes[last], nodes[n - 1] = n - 1, last
-    rest = _put_hub_last(graph, nodes[: n - 1])
+    nodes, ends = np.zeros(n, Index), np.zeros(n, Index)
     begins = np.zeros(n, np.bool_)  # [place] whether a block begins there
+    width = _band(graph, last, nodes, ends, np.zeros(n, np.bool_))
+    if not closed or width > NARROW:
+        width = n
+        for i in range(n):
+            nodes[i], ends[i] = i, n
+        nodes[last], nodes[n - 1] = n - 1, last
+        _dissect(graph, nodes, begins)
+    first, rank, block = np.zeros(n + 1, Index), np.zeros(n, Index), np.zeros(n, Index)
+    blocks = 0
+    for i in range(n):
+        if begins[i] or i == 0:
+            first[blocks] = i
+            blocks += 1
+        rank[nodes[i]], block[nodes[i]] = i, blocks - 1
+    first[blocks] = n
+    return Order(nodes, first[: blocks + 1], rank, block, ends, width)
+
+
+@lean
+def _band(graph: Graph, last: int, nodes: Ints, ends: Ints, seen: Mask) -> int:
+    """Fill in `nodes` and `ends` for a band, and return its width. Stop if it is not `NARROW`."""
+    (start, other, _), n = graph, len(nodes)
+    nodes[n - 1], ends[n - 1], seen[last] = last, n, True
+    head, tail, width = n, n - 1, 1
+    while head and width <= NARROW:  # a breadth-first search, whose queue grows backwards
+        head -= 1
+        for edge in range(start[nodes[head]], start[nodes[head] + 1]):
+            if not seen[other[edge]]:
+                tail -= 1
+                nodes[tail], ends[tail], seen[other[edge]] = other[edge], head + 1, True
+        width = max(width, head + 1 - tail)
+    return width
+
+
+@phase
+def _dissect(graph: Graph, nodes: Ints, begins: Mask) -> None:
+    """Reorder all the nodes but the last, and mark where each block begins."""
+    n = len(nodes)
+    rest = _put_hub_last(graph, nodes[: n - 1])
     begins[rest] = begins[n - 1] = True
     search = _Search(np.empty(n, Index), np.zeros(n + 1, Index), np.zeros(n, np.bool_))
     lows, highs = np.zeros(n + 1, np.int32), np.zeros(n + 1, np.int32)  # stack: pieces to cut
@@ -61,10 +103,9 @@ def dissect(graph: Graph, last: int) -> Order:
             lows[pending], highs[pending] = low, middle
             lows[pending + 1], highs[pending + 1] = middle, end
             pending += 2
-    return _in_blocks(nodes, begins)
 
 
-@phase
+@lean
 def _put_hub_last(graph: Graph, piece: Ints) -> int:
     """Move aside a node that much of the graph touches, and return the number left to cut.
 
@@ -77,7 +118,7 @@ def _put_hub_last(graph: Graph, piece: Ints) -> int:
     return len(piece)
 
 
-@phase
+@lean
 def _explore(graph: Graph, piece: Ints, search: _Search) -> tuple[int, int]:
     """Queue a piece breadth first from its last node, and then any part that this does not reach.
 
@@ -106,7 +147,7 @@ def _explore(graph: Graph, piece: Ints, search: _Search) -> tuple[int, int]:
     return depth, found
 
 
-@phase
+@lean
 def _cut(levels: Ints, depth: int, found: int, size: int) -> tuple[int, int]:
     """Where in the queue the cut begins and ends: a short level, with many nodes on each side."""
     if found < size:  # the piece falls apart by itself
@@ -120,7 +161,7 @@ def _cut(levels: Ints, depth: int, found: int, size: int) -> tuple[int, int]:
     return cut_from, cut_to
 
 
-@phase
+@lean
 def _put_cut_last(piece: Ints, queue: Ints, cut_from: int, cut_to: int) -> None:
     """Rewrite a piece as its near half, its far half, and the cut."""
     for i in range(len(piece)):
@@ -130,16 +171,3 @@ def _put_cut_last(piece: Ints, queue: Ints, cut_from: int, cut_to: int) -> None:
             piece[len(piece) - cut_to + i] = queue[i]
         else:
             piece[cut_from + i - cut_to] = queue[i]
-
-
-@phase
-def _in_blocks(nodes: Ints, begins: Mask) -> Order:
-    n, blocks = len(nodes), 0
-    first, rank, block = np.empty(n + 1, Index), np.empty(n, Index), np.empty(n, Index)
-    for i in range(n):
-        if begins[i]:
-            first[blocks] = i
-            blocks += 1
-        rank[nodes[i]], block[nodes[i]] = i, blocks - 1
-    first[blocks] = n
-    return Order(nodes, first[: blocks + 1], rank, block)

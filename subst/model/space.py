@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from subst.engine import interpreter
 from subst.engine.grid import link, points
 from subst.engine.instants import make_room
 from subst.engine.mdp import MDP, Floats, Index, Ints, Mask
@@ -71,6 +72,8 @@ def build(plant: Plant, cap: int, outset: Outset = EMPTY) -> Space:
         raise too_large(axes, f"a total stock of {cap:,}", "ask for a lower one")
     stock = [axis.stock for axis in axes]
     counted = np.array(stock, int)
+    if cap > _largest_cap(tuple(axes), interpreter.SMALL):
+        interpreter.retire()
     x, below = points(*ends(axes), counted, cap)
     reading = read(plant, x)
     events = reading.events
@@ -84,6 +87,8 @@ def build(plant: Plant, cap: int, outset: Outset = EMPTY) -> Space:
             f"at a total stock of {cap:,}, this model has {len(steps):,} steps in each of"
             f" {x.shape[1]:,} states, which is beyond the limit; make its batches smaller"
         )
+    if len(steps) * x.shape[1] > interpreter.SMALL:
+        interpreter.retire()
     allowed, probability = _masks(reading), by_state(chances)
     target, origin = link(x, counted, np.array(steps), first_branch, probability, allowed)
     if outset.state:
@@ -159,8 +164,8 @@ def largest_cap(axes: Sequence[Axis]) -> int:
 
 
 @cache
-def _largest_cap(axes: tuple[Axis, ...]) -> int:
-    limit, depth = state_limit(axes), -sum(int(axis.low) for axis in axes if axis.stock)
+def _largest_cap(axes: tuple[Axis, ...], limit: int = 0) -> int:
+    limit, depth = limit or state_limit(axes), -sum(int(axis.low) for axis in axes if axis.stock)
     if len(axes) > MOST_AXES or depth > limit:
         return -1
     # Points by level are the coefficients of a product of geometric series, one for each axis.

@@ -1,6 +1,7 @@
 """What a policy earns, where the money comes from, and how well it serves."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from subst.engine import chain
 from subst.engine.instants import as_run
 from subst.engine.mdp import MDP, Floats, Ints, first_allowed
+from subst.engine.progress import Task, tick
 from subst.model.events import ByState, Plant, longest_steps, stock_in, varies
 from subst.model.inspection import events_of
 from subst.model.space import EMPTY, Outset, Space, build, largest_cap, too_large
@@ -19,6 +21,8 @@ from subst.policies.policy import Policy, Rule, TablePolicy, check_known, restri
 from subst.policies.report import Report, discounted, figure
 
 DETOUR = 300  # how far to follow a rise that stock makes only once, if the policy names no cap
+
+Builder = Callable[[Plant, int, Outset], Space]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -135,7 +139,8 @@ def evaluate(
     rule = admit(model, policy)
     outset = check_outset(model, start, discount)
     check_known(model, policy, outset.state, "start")
-    space, mdp, choice, values = _solve(model, rule, outset)
+    with Task("evaluating"):
+        space, mdp, choice, values = solve(model, rule, outset)
     share = chain.occupancy(mdp, choice, space.origin, values)
     _, rates, clock = as_run(mdp, choice)
     time, gain = share * clock, float(values.gain[space.origin]) + 0.0
@@ -179,7 +184,7 @@ def _flow(frequency: Floats, money: ByState) -> float:
 
 def profit_rate(model: Plant, policy: Rule) -> float:
     """The profit alone, which is quicker than `evaluate`."""
-    space, _, _, values = _solve(model, admit(model, policy))
+    space, _, _, values = solve(model, admit(model, policy))
     return float(values.gain[space.origin]) + 0.0
 
 
@@ -188,7 +193,7 @@ def bias_up_to(model: Plant, policy: Policy, stock: int) -> tuple[Ints, Floats]:
     if getattr(policy, "warehouse", False):
         space = build(model, policy.cap or 0)
     else:
-        space = build(model, max(_solve(model, policy)[0].cap, roomy_cap(model, stock)))
+        space = build(model, max(solve(model, policy)[0].cap, roomy_cap(model, stock)))
     _, _, values = follow(space, policy, np.zeros(0), everywhere=True)
     check_finished(space, values)
     return space.x, values.bias
@@ -203,9 +208,14 @@ def follow(
     return mdp, choice, chain.evaluate(mdp, choice, space.origin, hint, everywhere)
 
 
-def _solve(
-    model: Plant, policy: Policy, outset: Outset = EMPTY
+def solve(
+    model: Plant,
+    policy: Policy,
+    outset: Outset = EMPTY,
+    lay_out: Builder = build,
+    everywhere: bool = False,
 ) -> tuple[Space, MDP, Ints, chain.Values]:
+    """A space with room for the policy, and what `follow` finds on it."""
     # Two strides past its own cap, the policy's last batch fits and is seen to be its last.
     stride, _ = longest_steps(model.axes, events_of(model))
     own = getattr(policy, "cap", None)
@@ -214,9 +224,10 @@ def _solve(
     cap, hint, trials = int(max(min(whole, 4 * small_cap(model), limit), 0)), np.zeros(0), []
     cap = max(cap, stock_in(model.axes, outset.state) + stride) if outset.state else cap
     while True:
-        space = build(model, cap, outset)
-        mdp, choice, values = follow(space, policy, hint)
+        space = lay_out(model, cap, outset)
+        mdp, choice, values = follow(space, policy, hint, everywhere)
         check_finished(space, values)
+        tick()
         # What the cap blocks on the way, even once, can decide where stock ends up.
         passing = (values.visited[space.edge :] & (values.weight[space.edge :] == 0)).any()
         diverted = passing and cap < min(whole, limit) and (whole < np.inf or cap < DETOUR)

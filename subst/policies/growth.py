@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator
 
 from subst.engine.chain import Values
-from subst.engine.iteration import Solution, policy_iteration
+from subst.engine.iteration import Solution, Warm, policy_iteration
 from subst.engine.mdp import MDP
+from subst.engine.progress import report
 from subst.model.events import Plant
 from subst.model.space import EMPTY, Outset, Space, build, largest_cap, state_limit, too_large
 from subst.policies.outlook import check_finished, refuse_if_hopeless, trial
@@ -15,7 +16,7 @@ MARGIN = 1.3  # on a plant's own guess, since falling just short costs a whole s
 LEAP = 3.0  # the most that the cap of a plane grows at once
 TRIAL_STATES = 20_000  # no forecast is believed until a model has had this much room
 
-Method = Callable[[MDP, int, Solution | None], Solution]
+Method = Callable[[MDP, int, Warm | None], Solution]
 
 
 def small_cap(plant: Plant) -> int:
@@ -51,12 +52,14 @@ def solutions(
     process: Callable[[Space], MDP] = lambda space: space.mdp,
     method: Method = policy_iteration,
     outset: Outset = EMPTY,
+    warm: Warm | None = None,
 ) -> Iterator[tuple[Space, Solution]]:
     """The optimum on ever larger spaces, each started from the last. The caller stops it."""
-    warm, cap, likely = None, first, plant.likely_cap()
+    cap, likely = first, plant.likely_cap()
     trials: list[tuple[Space, Values]] = []
     while True:
         space = build(plant, cap, outset)
+        report(f"{space.x.shape[1]:,} states")
         solution = method(process(space), space.origin, warm)
         check_finished(space, solution.values)
         yield space, solution
@@ -66,4 +69,5 @@ def solutions(
             refuse_if_hopeless(plant, [trial(*solved) for solved in trials])
         if cap == space.cap:
             raise too_large(plant.axes, "more stock")
-        warm = solution._replace(choice=solution.choice[: space.edge])  # less what the cap forced
+        unforced = solution.choice[: space.edge]
+        warm = Warm(unforced, solution.values.bias, solution.values.weight)

@@ -13,10 +13,12 @@ from subst.engine.iteration import (
     TIE,
     ConvergenceError,
     Solution,
+    Warm,
     policy_iteration,
     value_iteration,
 )
 from subst.engine.mdp import rewards
+from subst.engine.progress import Task
 from subst.model import validation as valid
 from subst.model.events import Plant, stock_in
 from subst.model.space import Outset, Space, TooLargeError
@@ -89,6 +91,11 @@ class Optimum(Report):
         if self._listing is None:
             raise valid.ParameterError("this result was stored without its table; solve it again")
         return self._listing.frame(self.policy)
+
+    def _warm(self) -> Warm:
+        """The options taken, the bias and the share of time, for a search to start from."""
+        numbers = cast(Listing, self._listing).numbers
+        return Warm(self.policy._choice, numbers["bias"], numbers["probability"])
 
     def _rows(self) -> list[tuple[str, str]]:
         scope = "with no limit on stock" if self.bound == "unlimited" else "with this cap"
@@ -189,12 +196,13 @@ def optimal(
     first = _first_cap(model, max(valid.count("cover", cover), stock)) if cap is None else cap
     solved = solutions(model, first, method=METHODS[method], outset=outset)
     warning = ""
-    if cap is not None:
-        space, solution = next(solved)
-    elif certify:
-        space, solution = _certified(cast(Model, model), solved)
-    else:
-        (space, solution), warning = settle(model, solved)
+    with Task("solving"):
+        if cap is not None:
+            space, solution = next(solved)
+        elif certify:
+            space, solution = _certified(cast(Model, model), solved)
+        else:
+            (space, solution), warning = settle(model, solved)
     if not _bounds_meet(space, solution):
         raise ConvergenceError(
             f"the optimum is known only to lie between {solution.lower:.6g} and"

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from subst.engine.mdp import Floats
+from subst.engine.progress import Task
 from subst.model import validation as valid
 from subst.model.events import Plant, ends, option_names
 from subst.model.inspection import events_of
@@ -99,7 +100,9 @@ def simulate(
     while True:
         box = tabulate(model, rule, *np.clip(ends(model.axes), state - reach, state + reach))
         x, (money, time) = np.array(state), np.zeros((2, BATCHES + 1))
-        end, rows = walk(box, x, events // BATCHES, money, time, log, np.random.default_rng(seed))
+        random = np.random.default_rng(seed)
+        with Task("simulating"):
+            end, rows = walk(box, x, events // BATCHES, money, time, log, random)
         if end < 0:
             break
         reach[end] += reach[end] // 2 + 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from subst.engine.interrupts import interrupted
-from subst.engine.jit import inlined, kernel
+from subst.engine.jit import always_compiled, inlined
 from subst.engine.mdp import Floats, Ints
 from subst.model.events import Plant, chance_of_moving, instants
 from subst.model.inspection import read
@@ -63,7 +63,7 @@ def tabulate(plant: Plant, policy: Policy, low: Ints, high: Ints) -> Box:
     )
 
 
-@kernel
+@always_compiled
 def walk(
     box: Box,
     x: Ints,

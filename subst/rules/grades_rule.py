@@ -8,6 +8,7 @@ from itertools import permutations
 import numpy as np
 
 from subst.engine.mdp import Ints, Mask
+from subst.engine.progress import Task
 from subst.fluid.thesis_line import ON_THE_LINE
 from subst.model import validation as valid
 from subst.model.events import Plant, innermost
@@ -119,8 +120,9 @@ class GradesRule:
 
         worth = WORTH * float(np.dot(model.demands, model.prices))
         start = (round(min(model.likely_cap(), 10)),) * n + (1,) * len(pairs)
-        simple = climb(profit, start, neighbours, worth)
-        interior = climb(profit, simple + (0,) * len(diagonal), neighbours, worth)
+        with Task("tuning"):
+            simple = climb(profit, start, neighbours, worth)
+            interior = climb(profit, simple + (0,) * len(diagonal), neighbours, worth)
         return rule(interior if profit(interior) > profit(simple) + worth else simple)
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from subst.engine.mdp import Floats, Ints
+from subst.engine.progress import report
 from subst.model.events import Plant, longest_steps
 from subst.model.space import build, largest_cap
 from subst.model.two_grades import Model, allows_upward
@@ -137,6 +138,7 @@ class _Trials:
         if rule not in self.known:
             if self.effort > EFFORT and len(self.known) > FEWEST_TRIALS:
                 return -math.inf
+            report(f"rule {len(self.known) + 1}")
             _, _, values = follow(self.space, replace(self.fitted, rule=rule), self.optimum.share)
             self.effort += len(values.gain) + 8 * values.visited.sum()
             sound = values.visited[self.space.origin] and time_at_cap(self.space, values) < CRAMPED

@@ -13,8 +13,10 @@ from dataclasses import is_dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from subst.engine import interpreter
 from subst.engine.interrupts import cancellable
 from subst.engine.iteration import ConvergenceError
+from subst.engine.progress import Unseen, counted
 from subst.model import validation as valid
 from subst.model.events import Plant
 from subst.model.inspection import check_is_plant
@@ -39,7 +41,7 @@ MORE_NUMBERS = ("ahead", *LEVELS, *SLOPES)  # of a variant's rule
 REMARKS = ["gap_basis", "warning", "error"]
 MOST_WORKERS = 8  # each may hold a model of a gigabyte or more
 AHEAD = 256  # plants in flight: enough to keep workers busy behind a slow one
-PATIENCE = 2.0  # seconds before a progress bar appears
+FEW = 8  # plants: too few to repay compiling the solver
 HALT = 30.0  # seconds to wait for workers to stop; one on another machine cannot be told to
 
 
@@ -67,7 +69,7 @@ def batch(
         Any ``concurrent.futures`` executor, which is left open. The default is a thread for
         each core. For thousands of small plants, a ``ProcessPoolExecutor`` is quicker.
     progress
-        Whether to show a bar on standard error once the work has taken two seconds.
+        Whether to show a bar, on a terminal or in a notebook, once the work has taken two seconds.
 
     Examples
     --------
@@ -182,14 +184,14 @@ def solve_all(
     plants: Iterable[Scenario], total: int, titles: list[str], executor: Executor, progress: bool
 ) -> Generator[tuple[Scenario, Result], None, None]:
     """Each plant with its results under these titles, in order, holding only a few at a time."""
-    from tqdm import tqdm
-
+    if total > FEW:
+        interpreter.retire()
     plants, tuned = iter(plants), "tuned_profit_rate" in titles
     queue: deque[tuple[Scenario, Future[Result]]] = deque()
-    bar = tqdm(range(total), unit="plant", delay=PATIENCE, leave=False, disable=not progress)
+    rounds = counted(total, "plant", progress)
     stop = _stop_file()
     try:
-        for _ in bar:
+        for _ in rounds:
             for plant in itertools.islice(plants, AHEAD - len(queue)):
                 queue.append((plant, executor.submit(_solve, plant.model, tuned, stop)))
             plant, future = queue[0]  # it stays in the queue while it may need stopping
@@ -200,7 +202,7 @@ def solve_all(
             result["error"] = result["error"] or "; ".join(map(str, plant.errors))
             yield plant, result
     finally:
-        bar.close()
+        rounds.close()
         _halt([future for _, future in queue], stop)
 
 
@@ -224,7 +226,7 @@ def _solve(model: Plant | None, tuned: bool, stop: str) -> Result:
     if model is None:
         return {}
     try:
-        with cancellable(partial(os.access, stop, os.F_OK)):
+        with cancellable(partial(os.access, stop, os.F_OK)), Unseen():
             found = compare(model, tuned)
     except (TooLargeError, ConvergenceError, valid.ParameterError) as error:
         return {"error": str(error)}

@@ -11,8 +11,6 @@ from dataclasses import replace
 import pytest
 
 import subst
-from subst.command import console
-from subst.engine import jit
 from subst.model.backorders import BackorderModel
 from subst.model.batches import BatchModel
 from subst.model.two_way import TwoWayModel
@@ -181,14 +179,6 @@ def test_version_and_help():
     assert run("--version") == (0, f"subst {version}\n", "")
     assert "simulate" in run("").out
     assert run("solve --help").out.isascii()
-
-
-@pytest.mark.parametrize("compiled", [False, True])
-def test_only_a_first_run_is_announced(monkeypatch, capsys, compiled):
-    monkeypatch.setattr(jit, "is_compiled", lambda: compiled)
-    console.announce()
-    out, err = capsys.readouterr()
-    assert (out, "compiling" in err) == ("", not compiled)
 
 
 def test_solve_loads_nothing_heavy():

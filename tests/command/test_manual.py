@@ -20,7 +20,6 @@ EXAMPLE = re.compile(r"```console\n\$ subst ((?:.*\\\n)*.*)\n((?s:.*?))```")
 def test_example(tmp_path, monkeypatch, words, shown):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(solving, "PATIENCE", 1e9)
     _, out, err = run(words.replace("\\\n", ""))
     assert out + err == shown
     for name in re.findall(r"(?:-o|--plot) (\S+)", words):

@@ -3,18 +3,13 @@
 import os
 import subprocess
 import sys
-from dataclasses import replace
 
-import numba
 import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from subst.engine import chain
-from subst.engine.elimination import no_factors
+from subst.engine import chain, fronts, interpreter
 from subst.engine.mdp import MDP, Index, first_allowed
-from subst.model.space import build
-from tests.plants import BASE
 
 
 def random_chain(seed):
@@ -58,6 +53,7 @@ def test_gain_bias_and_occupancy(seed):
 def test_solving_frees_all_that_it_allocates():
     code = """if True:
         import subst
+        subst.engine.interpreter.retire()
         from numba.core.runtime import rtsys
         subst.optimal(subst.Model(h=1, mu=2, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)).cap
         stats = rtsys.get_allocation_stats()
@@ -70,23 +66,30 @@ def test_solving_frees_all_that_it_allocates():
     assert allocated == freed > 0
 
 
-@numba.njit
-def updated_bias(mdp, choices):
-    factors, hint = no_factors(), np.zeros(0)
-    for choice in choices:
-        values, factors = chain.update(mdp, choice, np.int64(0), hint, len(choice) > 0, factors)
-    return values.bias
+@pytest.mark.parametrize("width", [1, 2, 5, 38, 39, 45, 100])
+def test_bands_of_any_width_and_classes_too_wide_for_one(width):
+    n = 403
+    steps = np.array([-width, -1, 1, width])
+    target = (np.arange(n)[:, None] + steps).clip(0, n - 1)
+    random, each = np.random.default_rng(width), np.arange(5, dtype=Index)
+    rate, running = random.uniform(0.9, 1.1, (n, 4)), random.normal(size=n)
+    options = each, np.zeros((1, 4)), each, np.ones((1, 4))
+    mdp = MDP(running, rate, *options, target.astype(Index), np.ones((n, 4), bool))
+    generator = -np.diag(rate.sum(axis=1))
+    np.add.at(generator, (np.arange(n)[:, None], target), rate)
+    for anchor in 0, 200:
+        values = chain.evaluate(mdp, first_allowed(mdp), 0, np.eye(n)[anchor], True)
+        assert values.weight @ generator == pytest.approx(0, abs=1e-14)
+        assert running + generator @ values.bias == pytest.approx(values.gain, abs=1e-9)
 
 
-def test_updated_factors_give_what_fresh_ones_do():
-    random = np.random.default_rng(0)
-    space = build(replace(BASE, lambda1=1), 25)
-    choice = first_allowed(space.mdp)
-    choice[: space.edge, 0] = 1  # produce, so that every state recurs
-    choices = []
-    for _ in range(60):
-        for s in random.choice(len(choice), 3):  # class 1 is served in another way
-            choice[s, 1] = 2 + random.choice(space.mdp.allowed[s, 2:5].nonzero()[0])
-        choices.append(choice.copy())
-        fresh = chain.evaluate(space.mdp, choice, 0, np.zeros(0), True)
-        assert updated_bias(space.mdp, np.array(choices)) == pytest.approx(fresh.bias, rel=1e-9)
+def test_a_peak_far_beyond_overflow_is_found_at_once(monkeypatch):
+    n, peak, tries = 1500, 900, []
+    rate = np.where(np.arange(n)[:, None] < peak, [1.0, 100.0], [100.0, 1.0])
+    target, each = (np.arange(n)[:, None] + [-1, 1]).clip(0, n - 1), np.arange(3, dtype=Index)
+    options = each, np.zeros((1, 2)), each, np.ones((1, 2))
+    mdp = MDP(np.arange(n) * 1.0, rate, *options, target.astype(Index), np.ones((n, 2), bool))
+    monkeypatch.setattr(interpreter, "_left", 1e9)  # so that the calls can be counted
+    monkeypatch.setattr(chain, "balance", lambda f: (tries.append(1), fronts.balance(f))[1])
+    values = chain.evaluate(mdp, first_allowed(mdp), 0, np.zeros(0), True)
+    assert (values.gain[0], len(tries)) == (pytest.approx(peak - 0.5), 2)

@@ -43,8 +43,8 @@ def state():
     resting = time.process_time() - before < 0.15
     return resting, *(round(find(base).profit_rate, 2) for find in (subst.optimal, subst.tuned))
 """
-WARM_UP = "state(); subst.simulate(base, rule, events=3000); subst.sweep(base, h=[5])"
-WELL = "(True, 222.21, 222.2)"
+WARM_UP = "subst.sweep(base, h=[5] * 20); state(); subst.simulate(base, rule, events=3000)"
+WELL = "(True, 222.21, 222.21)"
 JOBS = {
     "small solves": "again(lambda: subst.optimal(base))",
     "a large solve": "again(lambda: subst.optimal(replace(base, h=0.02, mu=0.4)))",
@@ -119,12 +119,19 @@ def test_in_an_executor_of_ones_own(kind):
 
 
 def test_while_the_solver_is_being_compiled(tmp_path):
-    code = repeat("subst.optimal(base)", 3, "'well'") + "print(subst.optimal(base).profit_rate)"
+    job = "subst.optimal(base, cap=300)"
+    code = repeat(job, 3, "'well'") + f"print({job}.profit_rate)"
     with child(code, NUMBA_CACHE_DIR=str(tmp_path)) as (run, line):
         for moment in 0.2, 1, 2:
             interrupt(run, line, moment)
             assert line() == "well"
         assert line().startswith("222.20997")
+
+
+def test_before_the_solver_is_compiled(tmp_path):
+    with child(repeat(JOBS["small solves"], 2), NUMBA_CACHE_DIR=str(tmp_path)) as (run, line):
+        interrupt(run, line, 0.1)
+        assert line() == WELL
 
 
 def test_a_handler_that_does_not_raise_leaves_the_answer_whole():

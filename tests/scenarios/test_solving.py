@@ -107,16 +107,6 @@ def test_only_a_few_plants_are_in_flight():
     assert executor.submitted == solving.AHEAD < len(plants)
 
 
-@pytest.mark.parametrize(
-    ("patience", "progress", "shown"), [(0, True, True), (0, False, False), (1e9, True, False)]
-)
-def test_the_bar_is_for_long_work_only(monkeypatch, capsys, patience, progress, shown):
-    monkeypatch.setattr(solving, "PATIENCE", patience)
-    sweep(MODEL, h=[5], progress=progress)
-    out, err = capsys.readouterr()
-    assert (out, "plant" in err) == ("", shown)
-
-
 def test_sweep_takes_any_dataclass():
     table = subst.sweep(Workshop(), setup=[0, 500], h=[5, 9])
     assert list(table) == ["setup", "h", "optimal_profit_rate", "warning", "error"]

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from subst import Model
 from subst.thesis.printed import examples
 
 EXAMPLE = examples()
@@ -22,5 +23,11 @@ PLANTS = {
     "Example 9, cheap stock": replace(EXAMPLE[9], h=0.05),
     "Example 7, very cheap stock": replace(EXAMPLE[7], h=0.0025),
 }
+
+# Hard to tune: stock runs into the hundreds, and the rule has all seven numbers.
+DEEP = Model(
+    h=2.54, h2=3.43, mu=0.84, p=0.62, lambda1=0.86, lambda2=0.14,
+    s1=953, s2=1000, lost_sales=2, alpha=0.21,
+)  # fmt: skip
 
 TINY = {"Example 1, dear stock": replace(BASE, h=40)}

@@ -66,12 +66,13 @@ def test_its_optima_still_earn_what_they_say(stored):
         assert "proved with this cap" in repr(best)
 
 
-def test_its_rules_are_the_rules_of_today(stored):
-    today = subst.heuristic(PLANT), subst.tuned(PLANT)
-    for old, new in zip(stored["rules"], today, strict=True):
-        assert (old.policy, repr(old)) == (new.policy, repr(new))
+def test_its_rules_earn_what_they_say_and_today_s_earn_no_less(stored):
+    (thesis, card), today = stored["rules"], subst.heuristic(PLANT)
+    assert (thesis.policy, repr(thesis)) == (today.policy, repr(today))
+    assert subst.evaluate(PLANT, card.policy).profit_rate == approx(card.profit_rate)
+    assert card.policy.describe()[0] in repr(card)
     old, new = stored["comparison"], compare(PLANT)
-    assert old.gap_percent(old.rules["tuned"]) == approx(new.gap_percent(new.rules["tuned"]))
+    assert 0 < new.gap_percent(new.rules["tuned"]) <= old.gap_percent(old.rules["tuned"])
 
 
 def test_its_other_results_are_whole(stored):

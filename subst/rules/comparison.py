@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from subst.engine.progress import Task
 from subst.model.events import Plant
 from subst.model.space import TooLargeError
 from subst.model.two_grades import Model
@@ -34,11 +35,11 @@ class Comparison(NamedTuple):
 
 def rules(model: Plant, best: Optimum, tuned: bool = True) -> dict[str, RuleResult]:
     """The thesis's rule and the tuned one. A variant has only the second, and other plants none."""
-    if type(model) is not Model:
-        within = two_grades(model) if tuned else None
-        return {"tuned": tune_variant(model, within, best)} if within else {}
-    thesis = heuristic(model)
-    return {"heuristic": thesis, **({"tuned": tune(model, thesis, best)} if tuned else {})}
+    with Task("finding rules"):
+        if type(model) is not Model:
+            within = two_grades(model) if tuned else None
+            return {"tuned": tune_variant(model, within, best)} if within else {}
+        return {"heuristic": heuristic(model), **({"tuned": tune(model, best)} if tuned else {})}
 
 
 def compare(

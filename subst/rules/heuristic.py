@@ -6,6 +6,7 @@ import numpy as np
 
 from subst.engine.iteration import Solution
 from subst.engine.mdp import MDP, Ints, Mask
+from subst.engine.progress import Task
 from subst.fluid.thesis_line import switching_line
 from subst.model import validation as valid
 from subst.model.boundary import Boundary
@@ -14,6 +15,7 @@ from subst.model.space import Space
 from subst.model.two_grades import Model, allows_upward
 from subst.policies.evaluation import profit_rate
 from subst.policies.growth import NEGLIGIBLE, first_cap, solutions
+from subst.policies.optimum import Optimum
 from subst.policies.outlook import time_at_cap
 from subst.policies.policy import Wishes, restrict
 from subst.rules.threshold import RuleResult, ThresholdRule
@@ -40,13 +42,19 @@ def heuristic(model: Model) -> RuleResult:
     if type(model) is not Model:
         cause = "the thesis's method is defined for Model alone; evaluate a ThresholdRule instead"
         raise valid.refuse("model", type(model).__name__, cause)
+    with Task("finding the thesis's rule"):
+        return thesis_rule(model)
+
+
+def thesis_rule(model: Model, best: Optimum | None = None) -> RuleResult:
+    """`heuristic`. Given the optimum, it starts from that, and looks less far for an idle Q."""
     upward = allows_upward(model)
     T1 = boundary_threshold(model, 1) if upward else None
     T2 = boundary_threshold(model, 2)
     line = switching_line(model, T2) if model.interior and T2 is not None else None
     slope, intercept = line or (None, None)
     rule = ThresholdRule(Q=None, T1=T1, T2=T2, slope=slope, intercept=intercept)
-    rule = replace(rule, Q=production_threshold(model, rule))
+    rule = replace(rule, Q=production_threshold(model, rule, best=best))
     unreached = {"Q": rule.Q is None, "T1": upward and T1 is None, "T2": T2 is None}
     notes = tuple(
         f"{name} lies so high that stock never reaches it." for name in unreached if unreached[name]
@@ -57,7 +65,7 @@ def heuristic(model: Model) -> RuleResult:
 def boundary_threshold(model: Model, grade: int) -> int | None:
     """T1 from (4.6) or T2 from (4.7): the first stock of `grade` at which it should stand in."""
     event, option = ("demand 2", "upward") if grade == 1 else ("demand 1", "downward")
-    for space, solution in solutions(Boundary(model, grade), 40):
+    for space, solution in solutions(Boundary(model, grade), 100):
         first = _least(space.x[0], takes(space, solution, event, option))
         # Round numbers make exact ties, which even a negligible cap could tip.
         settled = time_at_cap(space, solution.values) <= NEGLIGIBLE**2
@@ -68,7 +76,9 @@ def boundary_threshold(model: Model, grade: int) -> int | None:
     return first if first is not None and first <= FURTHEST_T else None
 
 
-def production_threshold(model: Model, rule: ThresholdRule, interior: bool = False) -> int | None:
+def production_threshold(
+    model: Model, rule: ThresholdRule, interior: bool = False, best: Optimum | None = None
+) -> int | None:
     """Q: the least x1 + x2 at which idling is optimal, given the rule's substitutions.
 
     With `interior`, substitution at interior states is optimised too instead of following the
@@ -78,14 +88,16 @@ def production_threshold(model: Model, rule: ThresholdRule, interior: bool = Fal
     def process(space: Space) -> MDP:
         return (free_interior if interior else restrict)(space, rule.substitutions(*space.x))
 
-    previous = None
-    for space, solution in solutions(model, first_cap(model), process):
+    previous, first, furthest, warm = None, first_cap(model), FURTHEST_Q, None
+    if best:
+        first, furthest, warm = best.cap, min(2 * max(best.cap, 32), FURTHEST_Q), best._warm()
+    for space, solution in solutions(model, first, process, warm=warm):
         idle = takes(space, solution, "production", "idle")[: space.edge]
         Q = _least(space.x[:, : space.edge].sum(axis=0), idle)
         if not solution.values.visited[space.edge :].any() and Q is not None:
             break
         # Production runs up to the cap somewhere, which could shift Q: see it twice.
-        confirmed = space.cap > FURTHEST_Q if Q is None else previous == Q
+        confirmed = space.cap > furthest if Q is None else previous == Q
         if confirmed and time_at_cap(space, solution.values) <= NEGLIGIBLE:
             break
         previous = Q

@@ -2,35 +2,41 @@
 
 import math
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, lru_cache
 
 import numpy as np
 
+from subst.engine.chain import occupancy
+from subst.engine.progress import Task, report
 from subst.model import validation as valid
 from subst.model.events import Plant
-from subst.model.space import largest_cap
+from subst.model.space import EMPTY, build, largest_cap
 from subst.model.two_grades import Model
-from subst.policies.evaluation import evaluate, profit_rate
+from subst.policies.evaluation import Builder, evaluate, solve
 from subst.policies.optimum import Optimum, optimal
 from subst.policies.policy import decisions
 from subst.rules.family import Family, neighbours, resemble
-from subst.rules.heuristic import heuristic
+from subst.rules.fitting import UNSEEN, fit
+from subst.rules.heuristic import thesis_rule
 from subst.rules.search import Numbers, best_climb
-from subst.rules.threshold import RuleResult
+from subst.rules.threshold import RuleResult, ThresholdRule
 from subst.rules.variant_tuning import tune_variant, two_grades
 
 WORTH = 1e-6  # the least gain, relative to the optimum, for which the search changes a number
 ENOUGH = 1e-4  # it stops this close to the optimum
+POOR = 2e-3  # a fitted rule that falls this far short gets a second opinion
+FAILURES = 3  # fits that may turn out no better than the last
+SPACES = 12  # state spaces to keep at hand
 
 
 def tuned(model: Plant) -> RuleResult:
     """A rule of five numbers, or seven where h2 > h1, that comes close to the optimum.
 
     It substitutes by T1, T2 and a line, as the thesis's rule does, but produces while
-    u + v + bend * u * v < 1, where u = x1 / Q and v = x2 / Q2. The numbers are read off the
-    optimal policy, and then improved by a local search with exact profits, which stops early
-    within 0.01% of the optimum. The result is never worse than `heuristic`, but need not be the
-    best rule of its form.
+    u + v + bend * u * v < 1, where u = x1 / Q and v = x2 / Q2. The numbers are fitted to the
+    optimal policy, and then to each rule's own exact solution, until that gains no more or is
+    within 0.01% of the optimum. If it ends over 0.2% short, a local search has its turn. The result
+    is never worse than `heuristic`, but need not be the best rule of its form.
 
     For a `TwoWayModel`, `BackorderModel` or `BatchModel`, or a `Variant` of any two-grade model, it
     is a `VariantRule`, with the numbers that the features call for. That search stops within
@@ -40,33 +46,72 @@ def tuned(model: Plant) -> RuleResult:
     >>> model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
     >>> rule = subst.tuned(model)
     >>> rule.Q, rule.Q2, rule.bend, rule.T1, rule.T2, round(rule.profit_rate, 2)
-    (27, 11, 2.7, 1, 3, 222.2)
+    (75, 11, 11.0, 1, 3, 222.21)
     """
-    if type(model) is Model:
-        return tune(model, heuristic(model), optimal(model))
     if (within := two_grades(model)) is None:
         cause = "a card is defined for Model and its built-in variants; evaluate a rule instead"
         raise valid.refuse("model", type(model).__name__, cause)
-    return tune_variant(model, within, optimal(model))
+    with Task("tuning"):
+        best = optimal(model)
+        return tune(model, best) if type(model) is Model else tune_variant(model, within, best)
 
 
-def tune(model: Model, thesis: RuleResult, best: Optimum) -> RuleResult:
-    """The search of `tuned`, for a caller who already has the thesis's rule and the optimum."""
-    worth = WORTH * abs(best.profit_rate)
-    enough = best.profit_rate - ENOUGH * abs(best.profit_rate)
-    fallback = replace(thesis, name="The tuned rule")
+def tune(model: Model, best: Optimum) -> RuleResult:
+    """The search of `tuned`, for a caller who already has the optimum."""
+    scale = abs(best.profit_rate)
+    worth, enough = WORTH * scale, best.profit_rate - ENOUGH * scale
+    thesis = replace(thesis_rule(model, best), name="The tuned rule")
     if thesis.profit_rate >= enough:
-        return fallback
+        return thesis
+    lay_out = lru_cache(SPACES)(build)
+    rule, profit = _refit(model, best, lay_out, worth, enough)
+    if profit < best.profit_rate - POOR * scale:
+        climbed = _climb(model, best, lay_out, worth, enough)
+        rule, profit = max((rule, profit), climbed, key=lambda found: found[1])
+    return RuleResult(thesis.name, rule, profit) if profit > thesis.profit_rate + worth else thesis
+
+
+def _refit(
+    model: Model, best: Optimum, lay_out: Builder, worth: float, enough: float
+) -> tuple[ThresholdRule, float]:
+    """Policy iteration within the family: fit a rule to the optimum, and then each to the last."""
+    space, (_, bias, share) = lay_out(model, best.cap, EMPTY), best._warm()
+    near = tuple(space.x[:, share > UNSEEN].max(axis=1).tolist())
+    most = min(4 * best.cap, largest_cap(model.axes))
+    winner, highest, tried, failures = ThresholdRule(Q=0), -math.inf, set(), 0
+    while highest < enough and failures < FAILURES:
+        if (rule := fit(model, space, bias, share, near, most)) in tried:
+            break
+        tried.add(rule)
+        its_space, mdp, choice, values = solve(model, rule, lay_out=lay_out, everywhere=True)
+        its_share = occupancy(mdp, choice, its_space.origin, values)
+        if (profit := float(values.gain[its_space.origin]) + 0.0) > highest + worth:
+            winner, highest, near = rule, profit, (rule.Q or 0, rule.Q2 or 0)
+            space, bias, share = its_space, values.bias, its_share
+        else:  # it went where the last one did not, so give those states a say
+            both = min(len(share), len(its_share))
+            share, failures = share / 2, failures + 1
+            share[:both] += its_share[:both] / 2
+    return winner, highest
+
+
+def _climb(
+    model: Model, best: Optimum, lay_out: Builder, worth: float, enough: float
+) -> tuple[ThresholdRule, float]:
+    """A slower search, which moves a number at a time and solves for each rule that it tries."""
     family, starts = _read_off(model, best)
-    exact = cache(partial(profit_rate, model))
+
+    @cache
+    def exact(rule: ThresholdRule) -> float:
+        report(f"rule {exact.cache_info().misses}")
+        space, _, _, values = solve(model, rule, lay_out=lay_out)
+        return float(values.gain[space.origin]) + 0.0
 
     def profit(numbers: Numbers) -> float:
         return exact(family.rule(numbers)) if family.has(numbers) else -math.inf
 
     winner = best_climb(profit, starts, neighbours, sum(family.stop), worth, enough)
-    if profit(winner) <= thesis.profit_rate + worth:
-        return fallback
-    return RuleResult(fallback.name, family.rule(winner), profit(winner))
+    return family.rule(winner), profit(winner)
 
 
 def _read_off(model: Model, best: Optimum) -> tuple[Family, list[Numbers]]:

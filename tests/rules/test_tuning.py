@@ -1,4 +1,6 @@
+import csv
 from dataclasses import replace
+from pathlib import Path
 from statistics import mean
 
 import numpy as np
@@ -6,7 +8,11 @@ import pytest
 from hypothesis import given, settings
 
 import subst
+from benchmarks.plants import DEEP
+from subst.policies.evaluation import solve
+from subst.rules import tuning
 from subst.rules.comparison import compare
+from subst.rules.heuristic import thesis_rule
 from subst.thesis import printed
 from tests.plants import BASE, plants, quick
 
@@ -63,3 +69,31 @@ def test_degenerate_plants(changes):
     assert subst.tuned(model).profit_rate == pytest.approx(
         subst.optimal(model).profit_rate, rel=1e-2
     )
+
+
+def test_no_plant_of_the_thesis_does_worse_than_in_the_first_release():
+    with open(Path(__file__).parents[1] / "data/release-1/tuned.csv", encoding="utf-8") as file:
+        then = {(r["table"], int(r["row"])): float(r["profit_rate"]) for r in csv.DictReader(file)}
+    now = {key: subst.tuned(model).profit_rate for key, model in printed.plants().items()}
+    assert len(now) == 98
+    assert [key for key in now if now[key] < then[key] - 1e-10 * abs(then[key])] == []
+
+
+def test_a_plant_with_deep_stock_needs_few_exact_solutions(monkeypatch):
+    solved = []
+    monkeypatch.setattr(tuning, "solve", lambda *a, **k: (solved.append(a), solve(*a, **k))[1])
+    assert subst.tuned(DEEP).profit_rate > 473.5555823  # what the first release found
+    assert 0 < len(solved) < 5
+
+
+@settings(quick, max_examples=40)
+@given(plants())
+def test_the_optimum_is_only_a_short_cut_to_the_thesis_rule(model):
+    quick_way, full = thesis_rule(model, subst.optimal(model)), subst.heuristic(model)
+    assert quick_way.profit_rate == full.profit_rate
+    assert quick_way.policy in (full.policy, replace(full.policy, Q=None))
+
+
+def test_a_poor_fit_gets_a_second_opinion(monkeypatch):
+    monkeypatch.setattr(tuning, "fit", lambda *_: subst.ThresholdRule(Q=3, Q2=3))
+    assert subst.tuned(BASE).profit_rate == pytest.approx(222.2, abs=0.02)

@@ -152,7 +152,7 @@ def _solve_class(
         if not exits.closed:
             _transient_gain(factors, members, exits, values)
             break
-        share = balance(factors)
+        share = balance(factors, len(members), anchor)
         commonest = _commonest(share, order.nodes)
         if share[commonest] <= RARE:
             _closed_gain(share, members, accrual, values)
@@ -191,10 +191,10 @@ def _first_anchor(members: Ints, hint: Floats) -> int:
 @lean
 def _commonest(share: Floats, nodes: Ints) -> int:
     """Of several that overflowed, it is the first eliminated, which is nearest the peak."""
-    commonest = nodes[0]
+    commonest, most = nodes[0], 0.0
     for i in range(len(nodes)):
-        if share[nodes[i]] > share[commonest]:
-            commonest = nodes[i]
+        if share[nodes[i]] > most:
+            commonest, most = nodes[i], share[nodes[i]]
     return signed(commonest)
 
 
@@ -215,11 +215,11 @@ def _closed_gain(share: Floats, members: Ints, accrual: _Accrual, values: Values
         values.gain[members[i]] = gain if total > 0 else np.nan
 
 
-@phase
+@lean
 def _transient_gain(factors: Factors, members: Ints, exits: _Exits, values: Values) -> None:
     """In any other class, a state's gain is the mean of the gains where the chain may leave it."""
     rise = exits.rise
-    forward(factors, rise, np.zeros(len(members)))
+    forward(factors, rise)
     backward(factors, factors.rows, rise)
     for i in range(len(members)):
         values.gain[members[i]] = exits.base + rise[i]
@@ -240,8 +240,9 @@ def _bias(
     for i in range(m):
         time[i] = clock[members[i]]
         bias[i] += income[members[i]] - values.gain[members[i]] * time[i]
-    forward(factors, bias, time)
+    forward(factors, bias)
     if exits.closed:
+        forward(factors, time)
         # The gain's last bit of rounding lands wholly on the anchor's equation: spread it.
         excess = bias[anchor] / time[anchor]
         for i in range(m):

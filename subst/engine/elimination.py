@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.engine.fronts import Factors, eliminate, new_front, store
+from subst.engine.fronts import Factors, eliminate, new_front
 from subst.engine.graph import Graph
 from subst.engine.jit import lean, phase, signed, unsigned
 from subst.engine.mdp import Floats, Index, Ints
@@ -36,21 +36,20 @@ def factorise(graph: Graph, leak: Floats, order: Order) -> tuple[Factors, bool]:
     """
     tree = _tree(graph, order)
     factors = _room_for(tree, order)
-    spent, slot, effort = new_front(0, 0), np.empty(len(leak), Index), 0.0
+    spent, slot, panels, effort = new_front(0, 0), np.empty(len(leak), Index), 0, 0.0
     remainders = [spent] * len(tree.child)  # [block] its front, until the parent has used it
     for f in range(len(tree.child) if len(factors.rows) else 0):
         nodes = tree.nodes[tree.first[f] : tree.first[f + 1]]
-        first, after = signed(order.first[f]), signed(order.first[f + 1])
         front = remainders[f] = new_front(len(nodes), order.width)
-        _assemble(front, nodes, after - first, graph, leak, order.rank, slot)
+        _assemble(front, nodes, _pivots(order, f), graph, leak, order.rank, slot)
         child = tree.child[f]
         while child != NONE:
             _add_remainder(front, len(nodes), remainders[child], child, tree, order, slot)
             remainders[child], child = spent, tree.sibling[child]
-        effort = eliminate(front, factors.start[first : after + 1], effort)
+        first, panels = panels, panels + (_pivots(order, f) + 3) // 4
+        effort = eliminate(front, factors, first, panels, effort)
         if effort < 0:
             break
-        store(front, factors, first, after)
     return factors, len(factors.rows) > 0 and effort >= 0
 
 
@@ -110,16 +109,21 @@ def _pivots(order: Order, f: int) -> int:
 @phase
 def _room_for(tree: _Tree, order: Order) -> Factors:
     """Factors with no numbers in them yet, and with no room for any if a cut is too wide."""
-    n, widest = len(order.nodes), 0
-    own, start = np.zeros(n, np.int64), np.zeros(n + 1, np.int64)
+    most, p, widest = len(order.nodes) // 4 + len(tree.child), 0, 0
+    own, pivots, start = (
+        np.zeros(most, np.int64),
+        np.zeros(most, np.int64),
+        np.zeros(most + 1, np.int64),
+    )
     for f in range(len(tree.child)):
         widest = max(widest, min(_pivots(order, f), order.width))
-        for k in range(_pivots(order, f)):
-            p, size = order.first[f] + k, tree.first[f + 1] - tree.first[f]
-            own[p] = tree.first[f] + k
-            start[p + 1] = start[p] + min(size, signed(order.ends[p])) - k
-    room = start[n] if widest <= WIDEST_CUT else 0
-    return Factors(tree.nodes, own, start, np.empty(room), np.empty(room))
+        for k in range(0, _pivots(order, f), 4):
+            own[p], pivots[p] = tree.first[f] + k, min(4, _pivots(order, f) - k)
+            reach = signed(order.ends[order.first[f] + k + pivots[p] - 1])
+            start[p + 1] = start[p] + min(tree.first[f + 1] - tree.first[f], reach) - k
+            p += 1
+    shape = start[p] if widest <= WIDEST_CUT else 0, 4
+    return Factors(tree.nodes, own[:p], pivots, start, np.empty(shape), np.empty(shape))
 
 
 @lean

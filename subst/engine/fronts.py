@@ -1,7 +1,7 @@
-"""The arithmetic of Gaussian elimination on small dense blocks, and solving with its factors.
+"""The arithmetic of Gaussian elimination on small dense fronts, and solving with its factors.
 
 The matrix is A = D - R, where R holds the rates between a class's states and D their total rates
-out. A block stores R, with the rate out of the class as an extra column, and zeros to make its
+out. A front stores R, with the rate out of the class as an extra column, and zeros to make its
 width a multiple of four. As in the algorithm of Grassmann, Taksar and Heyman, each pivot is summed
 afresh from the rates that remain. Nothing is subtracted, so stiff rates lose no digits.
 """
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from subst.engine.interrupts import interrupted
-from subst.engine.jit import lean, phase, unsigned
+from subst.engine.jit import lean, phase, signed, unsigned
 from subst.engine.mdp import Floats, Ints
 from subst.engine.vectors import add_four_rows
 
@@ -22,17 +22,18 @@ PAUSE = 2e8  # multiplications between asking whether to stop
 
 
 class Factors(NamedTuple):
-    """The LU factors, as a row and a column for each state, in the order of elimination.
+    """The LU factors, in panels of up to four states, in the order of elimination.
 
-    Those of pivot p are the numbers from start[p] to start[p + 1]. They belong to as many `nodes`,
-    from own[p] on. The first is the pivot's own state, and its number is 1 / pivot.
+    Panel p has the lines from start[p] to start[p + 1], for as many `nodes` from own[p] on. Its own
+    states come first, and each has 1 / pivot where its line meets its column.
     """
 
     nodes: Ints
-    own: Ints  # [pivot]
-    start: Ints  # [pivot + 1]
-    rows: Floats  # the rates to the later states, as they were when it was eliminated
-    columns: Floats  # and the rates from them
+    own: Ints  # [panel]
+    pivots: Ints  # [panel] how many states it has
+    start: Ints  # [panel + 1]
+    rows: Floats  # [line, 4] the rates from those states, as they were when eliminated
+    columns: Floats  # [line, 4] and the rates to them
 
 
 @phase
@@ -47,15 +48,15 @@ def new_front(size: int, width: int) -> Floats:
 
 
 @lean
-def eliminate(a: Floats, start: Ints, effort: float) -> float:
-    """Eliminate the first states of a front, four at a time to spare memory traffic.
+def eliminate(a: Floats, factors: Factors, low: int, high: int, effort: float) -> float:
+    """Eliminate the first states of a front, and fill in their panels, from `low` to `high`.
 
-    `start` is their part of `Factors.start`, and so says how far each row reaches. Returns the
-    `effort` spent since last asking whether to stop, or -1 if told to.
+    Returns the `effort` spent since last asking whether to stop, or -1 if told to.
     """
-    for first in range(0, len(start) - 1, 4):
-        after = min(first + 4, len(start) - 1)
-        end = after - 1 + start[after] - start[after - 1]
+    _, _, pivots, start, rows, columns = factors
+    for p in range(low, high):
+        first = 4 * (p - low)
+        after, end = first + pivots[p], first + start[p + 1] - start[p]
         effort += 4.0 * (end - first) ** 2
         if effort > PAUSE:
             if interrupted():
@@ -63,21 +64,17 @@ def eliminate(a: Floats, start: Ints, effort: float) -> float:
             effort = 0.0
         for k in range(first, after):
             _reroute(a, first, k, k + 1, end)
-            a[k, k] = 1 / max(_rate_out(a, unsigned(k), end), TINY)
+            out = 0.0
+            for j in range(unsigned(k + 1), unsigned(end + 1)):  # the last is the leak, or else 0
+                out += a[unsigned(k), j]
+            a[k, k] = 1 / max(out, TINY)
         _reroute(a, first, after, end, end)
+        for j in range(unsigned(first), unsigned(end)):
+            line = unsigned(start[p] - first + signed(j))
+            for k in range(4):
+                own = unsigned(first + k)
+                rows[line, k], columns[line, k] = a[own, j], a[j, own]
     return effort
-
-
-@lean
-def _rate_out(a: Floats, k: int, end: int) -> float:
-    """The sum of row k from the diagonal to column `end`, which is the leak or else is 0."""
-    out, j, one = 0.0, k + unsigned(1), unsigned(1)
-    while j % unsigned(4):
-        out, j = out + a[k, j], j + one
-    while j <= unsigned(end):
-        out += (a[k, j] + a[k, j + one]) + (a[k, j + one + one] + a[k, j + one + one + one])
-        j += unsigned(4)
-    return out
 
 
 @lean
@@ -89,6 +86,7 @@ def _reroute(a: Floats, first: int, low: int, high: int, end: int) -> None:
     k0, k1, k2, k3 = unsigned(first), unsigned(first + 1), unsigned(first + 2), unsigned(first + 3)
     r0, r1 = a[k0, k0] * (first < low), a[k1, k1] * (first + 1 < low)
     r2, r3 = a[k2, k2] * (first + 2 < low), a[k3, k3] * (first + 3 < low)
+    # Read once, since the compiler cannot tell that the loop leaves them alone.
     a01, a02, a03, a12, a13, a23 = a[k0, k1], a[k0, k2], a[k0, k3], a[k1, k2], a[k1, k3], a[k2, k3]
     for i in range(unsigned(low), unsigned(high)):
         m0 = a[i, k0] * r0
@@ -103,45 +101,42 @@ def _reroute(a: Floats, first: int, low: int, high: int, end: int) -> None:
 
 
 @lean
-def store(a: Floats, factors: Factors, first: int, after: int) -> None:
-    """Copy out of a front the rows and columns of its pivots, which are these of all."""
-    _, _, start, rows, columns = factors
-    for p in range(first, after):
-        k, at = unsigned(p - first), unsigned(start[p])
-        for j in range(unsigned(start[p + 1] - start[p])):
-            rows[at + j], columns[at + j] = a[k, k + j], a[k + j, k]
-
-
-@lean
-def forward(factors: Factors, x: Floats, y: Floats) -> None:
-    """Replace x by the solution z of L z = x, and likewise y."""
-    nodes, own, start, _, columns = factors
+def forward(factors: Factors, x: Floats) -> None:
+    """Replace x by the solution z of L z = x."""
+    nodes, own, pivots, start, _, columns = factors
     for p in range(len(own)):
-        i, at = unsigned(own[p]), unsigned(start[p])
-        from_x, from_y = x[nodes[i]] * columns[at], y[nodes[i]] * columns[at]
-        for j in range(unsigned(1), unsigned(start[p + 1] - start[p])):
-            x[nodes[i + j]] += columns[at + j] * from_x
-            y[nodes[i + j]] += columns[at + j] * from_y
+        z0 = z1 = z2 = z3 = 0.0  # what each of the panel's states passes on, once it is known
+        for j in range(start[p + 1] - start[p]):
+            node, c = nodes[unsigned(own[p] + j)], columns[unsigned(start[p] + j)]
+            x[node] += (c[0] * z0 + c[1] * z1) + (c[2] * z2 + c[3] * z3)
+            if j < pivots[p]:
+                z = x[node] * c[j]
+                z0, z1 = z if j == 0 else z0, z if j == 1 else z1
+                z2, z3 = z if j == 2 else z2, z if j == 3 else z3
 
 
 @lean
 def backward(factors: Factors, rates: Floats, x: Floats) -> None:
-    """Replace x by the solution y of U y = x, given the `rows` as `rates`, or else of y A = x."""
-    nodes, own, start, _, _ = factors
+    """Replace x by the solution y of U y = x, if `rates` are the rows.
+
+    With the columns it does the same for the transposed matrix.
+    """
+    nodes, own, pivots, start, _, _ = factors
     for p in range(len(own) - 1, -1, -1):
-        i, at, j = unsigned(own[p]), unsigned(start[p]), unsigned(start[p + 1] - start[p])
-        total = x[nodes[i]]
-        # The newest value comes last, so that this sum can begin before the last one has ended.
-        while j := j - unsigned(1):
-            total += rates[at + j] * x[nodes[i + j]]
-        total *= rates[at]
-        x[nodes[i]] = HUGE if total > HUGE else total
+        t0 = t1 = t2 = t3 = 0.0  # what each of the panel's states has from the later ones
+        for j in range(start[p + 1] - start[p] - 1, -1, -1):
+            node, r = nodes[unsigned(own[p] + j)], rates[unsigned(start[p] + j)]
+            y = x[node]
+            if j < pivots[p]:
+                y = (y + (t0, t1, t2, t3)[j]) * r[j]
+                y = x[node] = HUGE if y > HUGE else y
+            t0, t1, t2, t3 = t0 + r[0] * y, t1 + r[1] * y, t2 + r[2] * y, t3 + r[3] * y
 
 
 @phase
-def balance(factors: Factors) -> Floats:
-    """The stationary weights of a closed class, x A = 0, with 1 at the last state."""
-    x = np.zeros(len(factors.own))
-    x[factors.nodes[factors.own[-1]]] = TINY  # its pivot, since it has nowhere left to lead
+def balance(factors: Factors, n: int, last: int) -> Floats:
+    """The stationary weights of a closed class, x A = 0, with 1 at the state eliminated last."""
+    x = np.zeros(n)
+    x[last] = TINY  # its pivot, since it has nowhere left to lead
     backward(factors, factors.columns, x)
     return x

@@ -71,11 +71,11 @@ def within(graph: Graph, members: Ints, local: Ints, label: Ints) -> Graph:
     Each edge is listed at both of its ends, with the sign of its rate reversed at the head.
     """
     start, other, rate = graph
-    m = len(members)
+    m, ours = len(members), label[members[0]]
     first = np.zeros(m + 2, Index)  # [i + 2] counts i's edges; summed, [i + 1] is its next slot
     for i in range(m):
         for edge in range(start[members[i]], start[members[i] + 1]):
-            if label[other[edge]] == label[members[i]]:
+            if label[other[edge]] == ours:
                 first[i + 2] += 1
                 first[local[other[edge]] + 2] += 1
     for i in range(m):
@@ -83,7 +83,7 @@ def within(graph: Graph, members: Ints, local: Ints, label: Ints) -> Graph:
     ends, flow = np.empty(first[m + 1], Index), np.empty(first[m + 1])
     for i in range(m):
         for edge in range(start[members[i]], start[members[i] + 1]):
-            if label[other[edge]] == label[members[i]]:
+            if label[other[edge]] == ours:
                 j = local[other[edge]]
                 ends[first[i + 1]], flow[first[i + 1]] = j, rate[edge]
                 ends[first[j + 1]], flow[first[j + 1]] = i, -rate[edge]

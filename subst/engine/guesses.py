@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from subst.engine.instants import stay_put
-from subst.engine.jit import kernel, lean, unsigned
+from subst.engine.instants import moves, stay_put
+from subst.engine.jit import kernel, lean, signed, unsigned
 from subst.engine.mdp import MDP, NOTHING, Floats, Index, Ints, Mask, first_allowed
 
 
@@ -32,8 +32,20 @@ def extend(mdp: MDP, known: Ints) -> Ints:
     for s in range(len(known), len(choice)):
         if len(known):
             _copy_neighbours(mdp, choice, s)
+        else:
+            _get_going(mdp, choice, s)
         stay_put(mdp, choice, s)  # copied instants could go round in a circle
     return choice
+
+
+@lean
+def _get_going(mdp: MDP, choice: Ints, s: int) -> None:
+    """With nothing to copy, take the first option that moves: little is learnt by standing idle."""
+    for e in range(mdp.instants, choice.shape[1]):
+        for k in range(signed(mdp.first_option[e]), signed(mdp.first_option[e + 1])):
+            if mdp.allowed[s, k] and moves(mdp, s, k):
+                choice[s, e] = k
+                break
 
 
 @lean

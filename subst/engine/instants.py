@@ -31,7 +31,7 @@ def as_run(mdp: MDP, choice: Ints) -> tuple[Floats, Floats, Floats]:
     running, rate = mdp.running.copy(), mdp.rate.copy()
     for s in range(len(choice)):
         for e in range(mdp.instants):
-            if clock[s] and _moves(mdp, s, signed(choice[s, e])):
+            if clock[s] and moves(mdp, s, signed(choice[s, e])):
                 for other in range(rate.shape[1]):
                     rate[s, other] = 0.0
                 running[s], rate[s, e], clock[s] = 0.0, _pace(mdp, s), 0.0
@@ -43,7 +43,7 @@ def stay_put(mdp: MDP, choice: Ints, s: int) -> None:
     """In state s, take no instant that can be declined."""
     for e in range(mdp.instants):
         for k in range(mdp.first_option[e], mdp.first_option[e + 1]):
-            if mdp.allowed[s, k] and not _moves(mdp, s, signed(k)):
+            if mdp.allowed[s, k] and not moves(mdp, s, signed(k)):
                 choice[s, e] = k
                 break
 
@@ -92,13 +92,13 @@ def improve_instants(
         top = rise, value  # so far, the worth of letting time pass
         for e in range(mdp.instants - 1, -1, -1):
             best, stay, staying = signed(choice[s, e]), NOTHING, top
-            if _moves(mdp, s, best):
+            if moves(mdp, s, best):
                 top = worth(mdp, gain, bias, True, s, best)
             for k in range(signed(mdp.first_option[e]), signed(mdp.first_option[e + 1])):
                 if mdp.allowed[s, k]:
-                    moves = _moves(mdp, s, k)
-                    stay = k if stay == NOTHING and not moves else stay
-                    this = worth(mdp, gain, bias, True, s, k) if moves else staying
+                    leaves = moves(mdp, s, k)
+                    stay = k if stay == NOTHING and not leaves else stay
+                    this = worth(mdp, gain, bias, True, s, k) if leaves else staying
                     if _beats(this, top, ties):
                         best, top = k, this
             changes += best != choice[s, e]
@@ -174,18 +174,18 @@ def _hurries(mdp: MDP, choice: Ints, s: int) -> bool:
     """Whether the policy takes an instant in state s."""
     hurries = False
     for e in range(mdp.instants):
-        hurries |= _moves(mdp, s, signed(choice[s, e]))
+        hurries |= moves(mdp, s, signed(choice[s, e]))
     return hurries
 
 
 @lean
-def _moves(mdp: MDP, s: int, k: int) -> bool:
+def moves(mdp: MDP, s: int, k: int) -> bool:
     """Whether option k can lead out of state s."""
-    moves = False
+    leaves = False
     if k != NOTHING:
         for b in range(mdp.first_branch[k], mdp.first_branch[k + 1]):
-            moves |= mdp.target[s, b] != s
-    return moves
+            leaves |= mdp.target[s, b] != s
+    return leaves
 
 
 @lean

@@ -15,13 +15,14 @@ from subst.engine.instants import improve_instants, unwind
 from subst.engine.interrupts import interrupted
 from subst.engine.jit import kernel, lean
 from subst.engine.mdp import MDP, Floats, Ints, Mask, first_allowed, improve, rewards
+from subst.engine.progress import tick
 
 TIE = 1e-13  # options this close, relative to the bias, are equally good
 PATIENCE = 40  # rounds after which a change is more likely rounding noise than progress
 ROUNDS = 1000
 CIRCLES = 20  # a round of instants that comes back so often is in the plant, not in the rounding
-SHRINK, FEW = 8, 30  # a cold start first tries an eighth of the states, if that is not too few
-SKETCH = 6  # rounds to spend on such a trial
+SHRINK, FEW = 12, 20  # a cold start first tries a twelfth of the states, if that is not too few
+SKETCH = 4  # rounds to spend on such a trial
 MANY = 20_000  # with more states than this, it pays to work out changes where they happen
 REACH, SHARE = 6, 0.2  # that is, within so many steps, if those hold so small a share of the states
 CLOSE_UP, GUESSES = 4, 12  # the rounds to spend there, and how often; then Howard's alone must end
@@ -55,7 +56,10 @@ class Warm(NamedTuple):
 
 
 def policy_iteration(mdp: MDP, origin: int, warm: Warm | None = None) -> Solution:
-    """Howard's algorithm: evaluate exactly, improve, and stop when nothing changes."""
+    """Howard's algorithm: evaluate exactly, improve, and stop when nothing changes.
+
+    In a large process, cheap rounds on a part of it carry the first improvements further.
+    """
     choice, hint = (warm.choice, warm.weight) if warm else _sketch(mdp, origin)
     for _ in range(GUESSES if len(mdp.running) > MANY else 0):
         choice = extend(mdp, choice)
@@ -63,6 +67,7 @@ def policy_iteration(mdp: MDP, origin: int, warm: Warm | None = None) -> Solutio
         if not solution.unsettled:
             return solution
         choice, hint = _refine(mdp, choice, solution), solution.values.weight
+        tick()
     solution = _iterate(mdp, origin, choice, hint, ROUNDS)
     if solution.unsettled:
         raise ConvergenceError(f"policy iteration did not settle in {ROUNDS} rounds")
@@ -94,7 +99,8 @@ def _iterate(mdp: MDP, origin: int, known: Ints, hint: Floats, most: int) -> Sol
             tolerance *= 4
     lower, upper = _bounds(mdp, origin, values, residual)
     tied = _differ(greedy, choice, values.visited)
-    return Solution(greedy, values, lower, upper, rounds, tied, changes > 0 and rounds == most)
+    unsettled = changes > 0 and rounds == most and values.visited[origin]
+    return Solution(greedy, values, lower, upper, rounds, tied, unsettled)
 
 
 @lean

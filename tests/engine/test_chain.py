@@ -90,6 +90,6 @@ def test_a_peak_far_beyond_overflow_is_found_at_once(monkeypatch):
     options = each, np.zeros((1, 2)), each, np.ones((1, 2))
     mdp = MDP(np.arange(n) * 1.0, rate, *options, target.astype(Index), np.ones((n, 2), bool))
     monkeypatch.setattr(interpreter, "_left", 1e9)  # so that the calls can be counted
-    monkeypatch.setattr(chain, "balance", lambda f: (tries.append(1), fronts.balance(f))[1])
+    monkeypatch.setattr(chain, "balance", lambda *a: (tries.append(1), fronts.balance(*a))[1])
     values = chain.evaluate(mdp, first_allowed(mdp), 0, np.zeros(0), True)
     assert (values.gain[0], len(tries)) == (pytest.approx(peak - 0.5), 2)

@@ -135,12 +135,13 @@ def _assemble(
     for i in range(unsigned(len(nodes))):
         slot[nodes[i]] = i
     for i in range(unsigned(pivots)):
-        if leak[nodes[i]]:
-            front[i, len(nodes)] = leak[nodes[i]]
-        for edge in range(start[nodes[i]], start[nodes[i] + 1]):
-            if rank[other[edge]] > rank[nodes[i]]:
-                front[i, slot[other[edge]]] += max(rate[edge], 0.0)
-                front[slot[other[edge]], i] -= min(rate[edge], 0.0)
+        node = nodes[i]
+        if leak[node]:
+            front[i, len(nodes)] = leak[node]
+        for edge in range(start[node], start[node + 1]):
+            if rank[other[edge]] > rank[node]:
+                j, flow = unsigned(slot[other[edge]]), rate[edge]
+                front[(i, j) if flow > 0 else (j, i)] += abs(flow)
 
 
 @lean

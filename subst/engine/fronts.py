@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from subst.engine.interrupts import interrupted
-from subst.engine.jit import lean, phase, signed, unsigned
+from subst.engine.jit import lean, phase, unsigned
 from subst.engine.mdp import Floats, Ints
 from subst.engine.vectors import add_four_rows
 
@@ -64,17 +64,27 @@ def eliminate(a: Floats, factors: Factors, low: int, high: int, effort: float) -
             effort = 0.0
         for k in range(first, after):
             _reroute(a, first, k, k + 1, end)
-            out = 0.0
-            for j in range(unsigned(k + 1), unsigned(end + 1)):  # the last is the leak, or else 0
-                out += a[unsigned(k), j]
-            a[k, k] = 1 / max(out, TINY)
+            a[k, k] = 1 / max(_sum(a[k, k + 1 : end + 1]), TINY)  # the last is the leak, or else 0
         _reroute(a, first, after, end, end)
-        for j in range(unsigned(first), unsigned(end)):
-            line = unsigned(start[p] - first + signed(j))
-            for k in range(4):
-                own = unsigned(first + k)
-                rows[line, k], columns[line, k] = a[own, j], a[j, own]
+        _store(a[first : first + 4, first:end].T, rows[start[p] :])
+        _store(a[first:end, first : first + 4], columns[start[p] :])
     return effort
+
+
+@lean
+def _store(lines: Floats, to: Floats) -> None:
+    """Copy lines of four numbers."""
+    for j in range(unsigned(len(lines))):
+        to[j, 0], to[j, 1], to[j, 2], to[j, 3] = lines[j, 0], lines[j, 1], lines[j, 2], lines[j, 3]
+
+
+@lean
+def _sum(rates: Floats) -> float:
+    """In pairs, which halves the wait for each pivot."""
+    total = rates[0] if len(rates) % 2 else 0.0
+    for j in range(unsigned(len(rates) % 2), unsigned(len(rates)), unsigned(2)):
+        total += rates[j] + rates[j + unsigned(1)]
+    return total
 
 
 @lean
@@ -86,7 +96,6 @@ def _reroute(a: Floats, first: int, low: int, high: int, end: int) -> None:
     k0, k1, k2, k3 = unsigned(first), unsigned(first + 1), unsigned(first + 2), unsigned(first + 3)
     r0, r1 = a[k0, k0] * (first < low), a[k1, k1] * (first + 1 < low)
     r2, r3 = a[k2, k2] * (first + 2 < low), a[k3, k3] * (first + 3 < low)
-    # Read once, since the compiler cannot tell that the loop leaves them alone.
     a01, a02, a03, a12, a13, a23 = a[k0, k1], a[k0, k2], a[k0, k3], a[k1, k2], a[k1, k3], a[k2, k3]
     for i in range(unsigned(low), unsigned(high)):
         m0 = a[i, k0] * r0

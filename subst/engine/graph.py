@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.engine.jit import kernel, phase
+from subst.engine.jit import kernel, phase, unsigned
 from subst.engine.mdp import Floats, Index, Ints
 
 
@@ -43,11 +43,12 @@ def classes(graph: Graph, origin: int, everywhere: bool) -> tuple[Ints, Ints, in
                 unplaced[waiting] = i
                 waiting += 1
             # Pass the neighbours that are known, and go down to the first that is not.
-            while next_edge[i] < start[i + 1] and number[other[next_edge[i]]]:
-                low[i] = min(low[i], low[other[next_edge[i]]])
-                next_edge[i] += 1
-            if next_edge[i] < start[i + 1]:
-                path[depth] = other[next_edge[i]]
+            edge, end, least = unsigned(next_edge[i]), start[i + 1], low[i]
+            while edge < end and number[other[edge]]:
+                edge, least = edge + unsigned(1), min(least, low[other[edge]])
+            next_edge[i], low[i] = edge, least
+            if edge < end:
+                path[depth] = other[edge]
                 depth += 1
                 continue
             # Step back. If i reaches nothing earlier, it and all that wait above it are a class.
@@ -72,7 +73,7 @@ def within(graph: Graph, members: Ints, local: Ints, label: Ints) -> Graph:
     """
     start, other, rate = graph
     m, ours = len(members), label[members[0]]
-    first = np.zeros(m + 2, Index)  # [i + 2] counts i's edges; summed, [i + 1] is its next slot
+    first = np.zeros(m + 2, Index)  # [i + 2] counts i's edges
     for i in range(m):
         for edge in range(start[members[i]], start[members[i] + 1]):
             if label[other[edge]] == ours:
@@ -81,12 +82,14 @@ def within(graph: Graph, members: Ints, local: Ints, label: Ints) -> Graph:
     for i in range(m):
         first[i + 2] += first[i + 1]
     ends, flow = np.empty(first[m + 1], Index), np.empty(first[m + 1])
-    for i in range(m):
+    slot = first[1:]  # [i] where its next edge goes
+    for i in range(unsigned(m)):
+        here = unsigned(slot[i])
         for edge in range(start[members[i]], start[members[i] + 1]):
             if label[other[edge]] == ours:
                 j = local[other[edge]]
-                ends[first[i + 1]], flow[first[i + 1]] = j, rate[edge]
-                ends[first[j + 1]], flow[first[j + 1]] = i, -rate[edge]
-                first[i + 1] += 1
-                first[j + 1] += 1
+                there = slot[j]
+                ends[here], flow[here], ends[there], flow[there] = j, rate[edge], i, -rate[edge]
+                here, slot[j] = here + unsigned(1), there + 1
+        slot[i] = here
     return Graph(first[: m + 1], ends, flow)

@@ -26,6 +26,9 @@ Tables with one row or many, and `mdp.row`
     table of one row.
 A `while` over an option's branches
     There are only one or two, and a `for` is unrolled at a loss.
+Local copies
+    The compiler reads an array again after each write to any other, in case the two overlap. So a
+    number that a loop keeps using is held in a variable.
 No exceptions
     One would leak the arrays in use. A kernel that gives up says so in its result.
 Asking `interrupted()`

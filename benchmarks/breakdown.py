@@ -8,7 +8,7 @@ from unittest.mock import patch
 
 import subst
 from benchmarks.plants import PLANTS
-from subst.engine import chain, iteration, mdp
+from subst.engine import chain, interpreter, iteration, mdp
 from subst.model.space import build
 from subst.policies import growth
 
@@ -39,6 +39,7 @@ def shares(model: subst.Model, runs: int) -> list[float]:
 
 
 def row(name: str) -> str:
+    interpreter.retire()
     model = PLANTS[name]
     space = build(model, subst.optimal(model).cap)
     choice, values, *_ = iteration.policy_iteration(space.mdp, space.origin)

@@ -6,6 +6,7 @@ not by `subst`.
 """
 
 from collections.abc import Callable
+from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,6 +18,8 @@ from scipy.optimize import linprog
 from subst import Model
 
 Solve = Callable[[], float]
+
+TOLERANCE = 1e-4  # relative to the gain, for the peers whose own is absolute
 
 
 def joint_actions(m: Model) -> list[tuple[str, list[tuple[float, float, int, int]]]]:
@@ -89,15 +92,29 @@ def storm(m: Model, cap: int, profit_rate: float) -> Solve:
         rewards true : {bonus:.17f} - {h1:.17f}*x1 - {h2:.17f}*x2; {" ".join(rewards)} endrewards"""
     with TemporaryDirectory() as folder:
         path = Path(folder, "plant.prism")
-        path.write_text(text)
+        path.write_text(text, encoding="ascii")
         program = stormpy.parse_prism_program(str(path))
     (query,) = stormpy.parse_properties("Rmax=? [LRA]", program)
     built = stormpy.build_model(program, [query])
     return lambda: (stormpy.model_checking(built, query).get_value_vector()[0] - bonus) * clock(m)
 
 
-def mdpsolver(m: Model, cap: int, _: float) -> Solve:
-    """Modified policy iteration in C++, to 1e-4."""
+def quantecon(m: Model, cap: int, _: float) -> Solve:
+    """Policy iteration with SciPy's sparse LU, in state-action form.
+
+    It has no average-reward criterion, so it discounts by very little. Any less may never settle.
+    """
+    from quantecon.markov import DiscreteDP
+
+    state, reward, jumps = matrices(m, cap)
+    action, beta = np.arange(len(state)) - state.searchsorted(state), 1 - 1e-7
+    solver = DiscreteDP(reward, sparse.csr_matrix(jumps), beta, state, action)
+    solver.compute_greedy(np.zeros(solver.num_states))  # loads its compiled code
+    return lambda: solver.solve("policy_iteration").v[0] * (1 - beta) * clock(m)
+
+
+def mdpsolver(m: Model, cap: int, profit_rate: float) -> Solve:
+    """Modified policy iteration in C++, with 10 sweeps to a policy, to 1e-4 of the gain."""
     import mdpsolver
 
     state, reward, jumps = matrices(m, cap)
@@ -114,8 +131,10 @@ def mdpsolver(m: Model, cap: int, _: float) -> Solve:
         tranMatColumns=by_state(lists.rows),
     )
 
+    tolerance = TOLERANCE * abs(profit_rate) / clock(m)
+
     def solve() -> float:
-        solver.solve(criterion="average", tolerance=1e-4, parallel=False)
+        solver.solve(criterion="average", tolerance=tolerance, parIterLim=10, parallel=False)
         value = np.array(solver.getValueVector())
         return ((reward + jumps @ value)[: cuts[1]].max() - value[0]) * clock(m)
 
@@ -131,17 +150,17 @@ def highs(m: Model, cap: int, _: float) -> Solve:
     return lambda: -linprog(-reward, A_eq=balance, b_eq=[0] * n + [1]).fun * clock(m)
 
 
-def pymdptoolbox(m: Model, cap: int, _: float) -> Solve:
-    """Relative value iteration in numpy, to 1e-4. Every state needs the same number of actions."""
+def pymdptoolbox(m: Model, cap: int, profit_rate: float) -> Solve:
+    """Relative value iteration in numpy, to 1e-4 of the gain. All states need as many actions."""
     from mdptoolbox import mdp
 
     state, reward, jumps = matrices(m, cap)
     first, count = np.unique(state, return_index=True, return_counts=True)[1:]
     rows = [first + a % count for a in range(count.max())]
     mdp._util.check = lambda *_: None  # its check of the input makes the matrices dense
-    solver = mdp.RelativeValueIteration(
-        [sparse.csr_matrix(jumps[r]) for r in rows], reward[rows].T, epsilon=1e-4, max_iter=10**9
-    )
+    chances = [sparse.csr_matrix(jumps[r]) for r in rows]
+    tolerance = TOLERANCE * abs(profit_rate) / clock(m)
+    solver = mdp.RelativeValueIteration(chances, reward[rows].T, tolerance, max_iter=10**9)
 
     def solve() -> float:
         solver.run()
@@ -150,4 +169,16 @@ def pymdptoolbox(m: Model, cap: int, _: float) -> Solve:
     return solve
 
 
-PEERS = {"Storm": storm, "mdpsolver": mdpsolver, "HiGHS": highs, "pymdptoolbox": pymdptoolbox}
+PEERS = {
+    "QuantEcon": quantecon,  # first, since its time is the limit for the rest on large plants
+    "Storm": storm,
+    "mdpsolver": mdpsolver,
+    "HiGHS": highs,
+    "pymdptoolbox": pymdptoolbox,
+}
+MODULES = {"Storm": "stormpy", "HiGHS": "scipy", "pymdptoolbox": "mdptoolbox"}
+
+
+def installed() -> list[str]:
+    """The peers that are here. Storm is not made for Windows, nor mdpsolver for Intel Macs."""
+    return [peer for peer in PEERS if find_spec(MODULES.get(peer, peer.lower()))]

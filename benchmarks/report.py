@@ -12,6 +12,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from benchmarks.timing import Timing
+from benchmarks.waiting import RELEASE, Start, Tuning
 from subst.figures import style
 
 PACKAGES = {"Storm": "stormpy", "HiGHS": "scipy"}
@@ -46,26 +47,19 @@ def cells(row: Row) -> list[str]:
 def summary(rows: list[Row]) -> str:
     leads, largest = [row.lead for row in rows], max(rows, key=lambda row: row.states)
     seconds, _, megabytes = largest.timings["subst"]
-    least, mean = math.floor(10 * min(leads)) / 10, geometric_mean(leads)
+    least, mean = (math.floor(10 * lead) / 10 for lead in (min(leads), geometric_mean(leads)))
     return (
         f"`subst` is at least {least} times faster than the fastest peer on each of {len(rows)}"
-        f" plants, and {mean:.0f} times in geometric mean. It solves {largest.states:,} states in"
+        f" plants, and {mean} times in geometric mean. It solves {largest.states:,} states in"
         f" {_duration(seconds)} and {megabytes:,.0f} MB."
     )
 
 
-def write(folder: Path, rows: list[Row], start: tuple[float, float] | None) -> None:
+def write(folder: Path, rows: list[Row]) -> None:
     rows = sorted(rows, key=lambda row: row.states)
     peers = list(rows[0].timings)[1:]
-    titles = header(peers)
-    table = [titles, [":--"] + ["--:"] * (len(titles) - 1), *map(cells, rows)]
-    packages = ["numba", "numpy", *(PACKAGES.get(peer, peer) for peer in peers)]
-    parts = [summary(rows), "\n".join(f"| {' | '.join(line)} |" for line in table)]
-    if start:
-        parts.append(
-            f"From process start, `subst solve` answers the base case in {start[1]:.1f} s. The"
-            f" first run after installing takes {start[0]:.0f} s, because it compiles the solver."
-        )
+    packages = ["numba", "numpy", *(PACKAGES.get(peer, peer.lower()) for peer in peers)]
+    parts = [summary(rows), _table(header(peers), *map(cells, rows))]
     parts.append(
         f"Measured on {_processor()} with {os.cpu_count()} cores, under {platform.system()}, with"
         f" Python {platform.python_version()}, {', '.join(f'{p} {version(p)}' for p in packages)}."
@@ -75,10 +69,38 @@ def write(folder: Path, rows: list[Row], start: tuple[float, float] | None) -> N
     (folder / "scaling.png").write_bytes(style.png(scaling(rows)))
 
 
+def write_waiting(folder: Path, start: Start, tunings: dict[str, list[Tuning]]) -> str:
+    """Write the tables of first answers and of `tuned`, and return them."""
+    jobs = "Print the base case's optimum", "`subst solve` on the base case", "Compile everything"
+    first = _table(
+        ["In a new process", "Empty cache", "Full cache", "Ratio"],
+        *(
+            [job, _duration(empty), _duration(full), f"{empty / full:.1f}"]
+            for job, (empty, full) in zip(jobs, start, strict=True)
+        ),
+    )
+    lines = []
+    for i, plants in enumerate(["A plant with deep stock", "The thesis's 98 plants"]):
+        now = tunings["now"][i]
+        for release, (seconds, *gaps) in ((name, both[i]) for name, both in tunings.items()):
+            name = plants if release == "now" else f"the same, in release {RELEASE}"
+            ratio = f"{seconds / now.seconds:.1f}"
+            lines.append([name, _duration(seconds), ratio, *(f"{gap:.4f}%" for gap in gaps)])
+    tuning = _table(["`tuned` on", "Time", "Ratio", "Mean gap", "Worst gap"], *lines)
+    for name, text in ("start", first), ("tuning", tuning):
+        (folder / f"{name}.txt").write_text(text + "\n", encoding="utf-8")
+    return f"{first}\n\n{tuning}"
+
+
+def _table(titles: list[str], *rows: list[str]) -> str:
+    lines = [titles, [":--"] + ["--:"] * (len(titles) - 1), *rows]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
 def scaling(rows: list[Row]) -> Figure:
     """Time and peak memory against the number of states."""
     figure, (time, memory) = style.subplots(1, 2, size=(7.5, 3.8), sharex=True)
-    for solver, marker in zip(rows[0].timings, "os^Dv", strict=False):
+    for solver, marker in zip(rows[0].timings, "oPs^Dv", strict=False):
         done = [row for row in rows if row.timings[solver].profit_rate is not None]
         states, timings = [row.states for row in done], [row.timings[solver] for row in done]
         look = {"markersize": 5, "fillstyle": "full" if solver == "subst" else "none"}
@@ -86,7 +108,7 @@ def scaling(rows: list[Row]) -> Figure:
         memory.semilogx(states, [timing.megabytes for timing in timings], marker, **look)
     time.set(xlabel="states", ylabel="seconds to solve")
     memory.set(xlabel="states", ylabel="peak memory of the process, MB", ylim=(0, None))
-    figure.legend(loc="outside lower center", ncols=5, frameon=False)
+    figure.legend(loc="outside lower center", ncols=6, frameon=False)
     return figure
 
 

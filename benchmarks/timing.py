@@ -1,11 +1,7 @@
 """One solver on one plant, in a process of its own, so that it can be stopped and weighed."""
 
 import multiprocessing
-import os
-import resource
-import subprocess
 import sys
-import tempfile
 import time
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -13,6 +9,7 @@ from typing import NamedTuple
 
 import subst
 from benchmarks.peers import PEERS, Solve
+from subst.engine import interpreter
 
 REPEAT_FOR = 1.0  # seconds; the best of the repeats counts, for every solver alike
 SET_UP_LIMIT = 600.0
@@ -64,27 +61,15 @@ def _peak_megabytes() -> float:
     status = Path("/proc/self/status")  # on Linux, getrusage includes the parent's peak
     if status.exists():
         return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1e3
+    if sys.platform == "win32":
+        return float("nan")
+    import resource
+
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def _subst(model: subst.Model, *_: float) -> Solve:
     """From parameters to answer: `subst` is not told the cap."""
+    interpreter.retire()
     subst.optimal(model, cap=32)  # loads the compiled code
     return lambda: subst.optimal(subst.Model(**vars(model))).profit_rate
-
-
-def command_start() -> tuple[float, float]:
-    """Seconds for `subst solve` on the base case: the first run, which compiles, and later ones."""
-    flags = "--h 5 --mu 0.5 --p 0.4 --lambda1 0.2 --lambda2 0.2 --s1 500 --s2 1000"
-    times = []
-    with tempfile.TemporaryDirectory() as empty:
-        for _ in range(4):
-            start = time.perf_counter()
-            subprocess.run(
-                [sys.executable, "-m", "subst", "solve", *flags.split()],
-                env=os.environ | {"NUMBA_CACHE_DIR": empty},
-                capture_output=True,
-                check=True,
-            )
-            times.append(time.perf_counter() - start)
-    return times[0], min(times[1:])

@@ -60,12 +60,26 @@ show_figure(
 tuned
 
 # %% [markdown]
-# `subst.tuned` reads a first guess off the optimal policy. It then moves the numbers a step at a time,
-# computes each candidate's profit exactly, and keeps what gains. The difficulty is a narrow ridge: what
-# matters most is that the frontier passes through the spot where production usually stops, and changing
-# $Q$, $Q_2$ or $b$ alone moves it off that spot. So the search pins the frontier there and lets $b$
-# follow. It stops within 0.01% of the optimum, or when no step gains, and it returns the thesis's rule if
-# that is better. It is a local search, and need not find the best rule of this form.
+# The large $Q$ is no advice to hold that much. With so large a $b$, the frontier runs almost parallel to
+# the class 1 axis, and stock practically never gets to the end of it.
+#
+# `subst.tuned` finds the numbers by policy iteration within this family of rules. Take any policy, with
+# its bias $v$. Let $A(x)$ be what a rule's decisions in state $x$ are worth by $v$, less what the policy's
+# are, per unit time. The rule then earns more than the policy by exactly
+#
+# $$
+# \sum_x w(x) \, A(x),
+# $$
+#
+# where $w(x)$ is the share of time that the *rule* spends in $x$. Put the policy's own shares in place of
+# $w$, and the sum ranks thousands of rules without solving for any of them. So the first rule is the one
+# that looks best from the optimal policy. Its exact solution gives a new $v$ and $w$, from which the next
+# is chosen, and is kept only if it truly earns more.
+#
+# This stops within 0.01% of the optimum, or when nothing gains. If it ends over 0.2% short, a slower
+# local search has its turn, which moves the numbers a step at a time and solves for each candidate. The
+# thesis's rule is returned if it is better, or is itself within 0.01%. The result need not be the best rule
+# of this form.
 #
 # ## 10.3 How close does it come?
 #

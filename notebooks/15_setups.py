@@ -157,7 +157,7 @@ show_table(
 # ## 15.4 A card for each variant
 #
 # The cure is a few more numbers. `tuned` finds them for any variant of the two-grade plant, by the
-# search of [chapter 10](10_tuned.ipynb). With a setup cost, the card gains a restart level. With phases,
+# local search of [chapter 10](10_tuned.ipynb). With a setup cost, the card gains a restart level. With phases,
 # it works ahead to the last one, since unfinished work is free to hold.
 
 # %%

@@ -1,4 +1,4 @@
-"""A better simple rule: the thesis's thresholds, a curved frontier, and a search."""
+"""A better simple rule: the thesis's thresholds, a curved frontier, and how to find them."""
 
 import math
 from dataclasses import replace

@@ -64,7 +64,7 @@ def batch(
         ``setup_cost``. An empty optional cell means the default. Other columns pass through. At
         most 100,000 rows.
     tuned
-        Whether to find the tuned rule too, which takes several times as long.
+        Whether to find the tuned rule too, which takes longer.
     executor
         Any ``concurrent.futures`` executor, which is left open. The default is a thread for
         each core. For thousands of small plants, a ``ProcessPoolExecutor`` is quicker.

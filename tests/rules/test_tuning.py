@@ -97,3 +97,10 @@ def test_the_optimum_is_only_a_short_cut_to_the_thesis_rule(model):
 def test_a_poor_fit_gets_a_second_opinion(monkeypatch):
     monkeypatch.setattr(tuning, "fit", lambda *_: subst.ThresholdRule(Q=3, Q2=3))
     assert subst.tuned(BASE).profit_rate == pytest.approx(222.2, abs=0.02)
+
+
+def test_the_large_shelf_of_example_5_is_practically_never_full():
+    model = printed.examples()[5]
+    rule = subst.tuned(model)
+    time_by_x1 = subst.evaluate(model, rule.policy).distribution.sum(axis=1)
+    assert rule.Q > 50 and time_by_x1[rule.Q // 2 :].sum() < 1e-9

@@ -4,6 +4,9 @@ NOTEBOOKS ?= $(patsubst %.py,%.ipynb,$(wildcard notebooks/*.py))
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 BUILD := $(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
 PYTEST := $(BIN)/pytest --numprocesses 2
+RECENT := import sys; sys.version_info >= (3, 11) or sys.exit( \
+	'This needs Python 3.11 or later, not %s.%s. Name one, as in: make book PYTHON=python3.12' \
+	% sys.version_info[:2])
 
 # Notebooks must find this environment's kernel first.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
@@ -35,7 +38,7 @@ lab: .venv/.book .venv/.lab  ## open the notebooks in JupyterLab
 pdf: .venv/.book  ## build _build/latex/subst.pdf; needs TeX
 	$(BUILD) --builder pdflatex
 
-bench: .venv/.bench  ## time the solver beside its peers
+bench: .venv/.bench  ## time the solver beside its peers, the first answer, and tuned
 	$(BIN)/python -m benchmarks
 
 pins:  ## resolve constraints.txt again; needs uv
@@ -45,10 +48,13 @@ pins:  ## resolve constraints.txt again; needs uv
 clean:
 	rm -rf _build
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+# Keep an environment that works. One that a failed try has left is made again.
+.venv/.made:
+	@$(BIN)/python -c "$(RECENT); import pip" 2> /dev/null \
+		|| { $(PYTHON) -c "$(RECENT)" && $(PYTHON) -m venv --clear .venv; }
+	@touch $@
 
 # One stamp for each extra of pyproject.toml.
-.venv/.%: pyproject.toml constraints.txt | $(BIN)/python
+.venv/.%: pyproject.toml constraints.txt | .venv/.made
 	$(INSTALL) ".[$*]"
 	touch $@

@@ -14,6 +14,7 @@ from tests.terminal import HEADER, ROW, run, run_batch
 ONE = f"{HEADER}\nA,{ROW}\n"
 FORMULAS = ["=1+1", "+A1", "-2+A1", "@SUM(A1)", " =A1", "\t=A1", "\r=A1"]
 TEXTS = ["007", "-5", "-", "1.50", "a\rb", 'say "x",\nthen', "12345678901234567890", "#N/A", "#1"]
+posix = pytest.mark.skipif(os.name != "posix", reason="symbolic links and modes")
 
 
 def plants(names, title="name"):
@@ -94,7 +95,7 @@ def test_output_can_be_fed_back_in(tmp_path, name):
     assert run("batch", tmp_path / name).out == run_batch(tmp_path, text).out
 
 
-@pytest.mark.parametrize("link", [None, os.symlink, os.link])
+@pytest.mark.parametrize("link", [None, pytest.param(os.symlink, marks=posix), os.link])
 def test_the_input_is_never_replaced(tmp_path, link):
     source = tmp_path / "plants.csv"
     source.write_text(ONE)
@@ -118,6 +119,7 @@ def test_an_interrupted_run_leaves_the_old_output(tmp_path, monkeypatch, name):
     assert (tmp_path / name).read_text() == "old"
 
 
+@posix
 def test_output_goes_through_a_link_and_keeps_its_permissions(tmp_path):
     target, link = tmp_path / "target.csv", tmp_path / "link.csv"
     target.touch(0o600)

@@ -21,6 +21,7 @@ latex:
 sphinx:
   local_extensions:
     plain_markdown: book/_ext
+    takeaway: book/_ext
   config:
     extensions:  # Jupyter Book's own, less Thebe, which we do not use and which throws an error
       - jupyter_book
@@ -35,6 +36,7 @@ sphinx:
       - sphinx_design
       - sphinx_external_toc
       - sphinx_togglebutton
+      - takeaway
     language: en
     numfig: false  # numbers are written out, to match the thesis's
     myst_heading_anchors: 3

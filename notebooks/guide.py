@@ -2,7 +2,7 @@
 # # Use your own numbers
 #
 # This page takes you from a plant's seven numbers to a decision: first in Python, then from the
-# command line and a spreadsheet. [Install the package](../book/reproduce.md) to follow along, or
+# command line and a spreadsheet. [Install the package](../book/reproduce.md#get-the-files) to follow along, or
 # try [the explorer](../book/explorer.md), which needs nothing installed.
 #
 # ## Describe the plant
@@ -22,7 +22,7 @@ print(f"The best policy earns {best.profit_rate:.2f} a day.")
 # %% [markdown]
 # By default the model charges the thesis's penalties, (4.3): a lost customer costs 1.2 times the
 # price, and a substitution costs goodwill. Change them with `lost_sales` and `alpha`, or drop them
-# with `scheme="plain"`. The first call of all is slow, while the solver is compiled.
+# with `scheme="plain"`.
 #
 # ## Get a rule
 #

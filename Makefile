@@ -9,6 +9,7 @@ RECENT := import sys; sys.version_info >= (3, 11) or sys.exit( \
 	% sys.version_info[:2])
 
 # Notebooks must find this environment's kernel first.
+OUTSIDE := $(PATH)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: book test test-package lint refresh lab pdf bench pins clean
@@ -51,7 +52,7 @@ clean:
 # Keep an environment that works. One that a failed try has left is made again.
 .venv/.made:
 	@$(BIN)/python -c "$(RECENT); import pip" 2> /dev/null \
-		|| { $(PYTHON) -c "$(RECENT)" && $(PYTHON) -m venv --clear .venv; }
+		|| { PATH="$(OUTSIDE)"; $(PYTHON) -c "$(RECENT)" && $(PYTHON) -m venv --clear .venv; }
 	@touch $@
 
 # One stamp for each extra of pyproject.toml.

@@ -42,9 +42,11 @@ def test_it_names_the_version_needed_and_leaves_nothing(folder):
     assert set(folder.iterdir()) == before
 
 
-def test_an_unusable_environment_is_made_again_and_a_good_one_is_kept(folder):
-    old_python(folder / ".venv/bin/python")
-    assert make(folder, ".venv/.made", sys.executable).returncode == 0
+def test_an_unusable_environment_is_made_again_and_a_good_one_is_kept(folder, monkeypatch):
+    name = Path(sys.executable).name  # the old environment must not hide the good one on PATH
+    old_python(folder / ".venv/bin/python"), old_python(folder / ".venv/bin" / name)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    assert make(folder, ".venv/.made", name).returncode == 0
     assert (folder / ".venv/pyvenv.cfg").exists()
     (folder / ".venv/.made").rename(mine := Path(folder, ".venv/mine"))
     assert make(folder, ".venv/.made", old_python(folder / "python3")).returncode == 0

@@ -5,6 +5,7 @@ import shutil
 import tomllib
 from pathlib import Path
 
+import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -24,17 +25,35 @@ def read(path):
 PROJECT = tomllib.loads(read("pyproject.toml"))["project"]
 
 
-def test_conda_environment_installs_the_pins():
+def needed(lines, platform, machine):
+    """The requirements that apply on such a machine."""
+    place = {"sys_platform": platform, "platform_machine": machine}
+    every = [Requirement(line) for line in lines if not line.lstrip().startswith("#")]
+    return [need for need in every if not need.marker or need.marker.evaluate(place)]
+
+
+def test_machines_are_asked_only_for_what_is_made_for_them():
+    pins = read("constraints.txt").splitlines()
+    (numba,) = (pin for pin in needed(pins, "darwin", "x86_64") if pin.name == "numba")
+    assert str(numba.specifier).startswith("==0.62.")
+    peers = needed(PROJECT["optional-dependencies"]["bench"], "win32", "AMD64")
+    assert peers and "stormpy" not in {peer.name for peer in peers}
+
+
+@pytest.mark.parametrize(
+    "machine", [("linux", "x86_64"), ("win32", "AMD64"), ("darwin", "arm64"), ("darwin", "x86_64")]
+)
+def test_conda_environment_installs_the_pins(machine):
     python, _, nested = yaml.safe_load(read("environment.yml"))["dependencies"]
     assert python.replace("python=", ">=") == PROJECT["requires-python"]
     constraint, project = nested["pip"]
     lines = read(constraint.removeprefix("--constraint ")).splitlines()
-    pins = [Requirement(line) for line in lines if not line.lstrip().startswith("#")]
+    pins = needed(lines, *machine)
     extras = re.fullmatch(r"--editable \.\[(.+)\]", project).group(1).split(",")
     wanted = PROJECT["dependencies"] + sum(
         (PROJECT["optional-dependencies"][e] for e in extras), []
     )
-    for need in map(Requirement, wanted):
+    for need in needed(wanted, *machine):
         found = [pin for pin in pins if pin.name == canonicalize_name(need.name)]
         versions = [str(pin.specifier).removeprefix("==") for pin in found]
         assert versions and all(version in need.specifier for version in versions), need

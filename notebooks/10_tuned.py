@@ -63,9 +63,10 @@ tuned
 # The large $Q$ is no advice to hold that much. With so large a $b$, the frontier runs almost parallel to
 # the class 1 axis, and stock practically never gets to the end of it.
 #
-# `subst.tuned` finds the numbers by policy iteration within this family of rules. Take any policy, with
-# its bias $v$. Let $A(x)$ be what a rule's decisions in state $x$ are worth by $v$, less what the policy's
-# are, per unit time. The rule then earns more than the policy by exactly
+# `subst.tuned` finds the numbers by policy iteration within this family of rules. Take a policy whose
+# profit is the same from every start, and its bias $v$. Let $A(x)$ be what a rule's decisions in state $x$
+# are worth by $v$, less what the policy's are, per unit time. The rule then earns more than the policy
+# by exactly
 #
 # $$
 # \sum_x w(x) \, A(x),

@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 from subst import ThresholdRule
+from subst.model.space import build
+from subst.policies.evaluation import follow
 from subst.rules import fitting
+from tests.plants import BASE
 
 X1, X2 = np.indices((13, 13)).reshape(2, -1)
 
@@ -43,3 +46,13 @@ def test_a_threshold_is_never_if_nothing_gains():
     stock = np.arange(5)
     assert fitting._threshold(stock, np.array([0, -1, 2, -1, 3.0])) == (2, 4)
     assert fitting._threshold(stock, np.array([0, 1, -2, 0, 0.0])) == (None, 0)
+
+
+def test_a_rule_gains_the_advantage_of_its_decisions_over_its_own_shares_of_time():
+    space, none = build(BASE, 20), np.zeros(0)
+    _, _, old = follow(space, ThresholdRule(Q=9, T2=5), none, everywhere=True)
+    mdp, choice, new = follow(space, ThresholdRule(Q=18, Q2=12, bend=2, T1=1), none)
+    rises = mdp.probability * (old.bias[mdp.target] - old.bias[:, None])
+    worth = mdp.reward + np.add.reduceat(rises, mdp.first_branch[:-1], axis=1)
+    advantage = mdp.running + (mdp.rate * np.take_along_axis(worth, choice, 1)).sum(1) - old.gain
+    assert new.weight @ advantage == pytest.approx(new.gain[0] - old.gain[0])

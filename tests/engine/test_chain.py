@@ -6,7 +6,6 @@ import sys
 
 import numpy as np
 import pytest
-from scipy.linalg import expm
 
 from subst.engine import chain, fronts, interpreter
 from subst.engine.mdp import MDP, Index, first_allowed
@@ -35,7 +34,7 @@ def test_gain_bias_and_occupancy(seed):
     n = len(mdp.running)
     generator = -np.diag(mdp.rate.sum(axis=1))
     np.add.at(generator, (np.arange(n)[:, None], mdp.target), mdp.rate)
-    limit = expm(generator)
+    limit = np.eye(n) + generator / 10  # not expm, whose rounding can leak out of a closed class
     for _ in range(70):
         limit = limit @ limit
         limit /= limit.sum(axis=1, keepdims=True)

@@ -1,6 +1,7 @@
 """Telling someone who is watching that the work goes on. Redirected output gets none of it."""
 
 import os
+import shutil
 import sys
 import threading
 from collections.abc import Generator
@@ -39,7 +40,8 @@ def counted(total: int, unit: str, wanted: bool) -> Generator[int, None, None]:
 def _bar(**options: Any) -> Any:
     from tqdm import tqdm
 
-    return tqdm(leave=False, **options)
+    columns, lines = shutil.get_terminal_size()  # tqdm shows nothing if a terminal reports none
+    return tqdm(leave=False, ncols=columns - 1, nrows=lines, **options)
 
 
 class _Line(threading.local):

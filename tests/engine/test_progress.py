@@ -69,6 +69,19 @@ def test_a_failure_wipes_the_line_too(monkeypatch):
     assert shown(monkeypatch, job).endswith(" \r")
 
 
+@pytest.mark.skipif(os.name != "posix", reason="a pseudo-terminal")
+def test_a_real_terminal_that_reports_no_size(monkeypatch):
+    ours, theirs = os.openpty()
+    with open(ours, "rb", buffering=0) as screen, open(theirs, "w") as stderr:
+        monkeypatch.delenv("TQDM_DISABLE", raising=False)
+        monkeypatch.setattr(progress, "PATIENCE", 0)
+        monkeypatch.setattr(sys, "stderr", stderr)
+        with progress.Task("waiting"):
+            progress.report("a step")
+        print(flush=True, file=stderr)
+        assert b"subst: waiting, a step, 0 s" in screen.read(1000)
+
+
 def test_the_command_says_that_it_compiles_even_if_redirected(tmp_path):
     words = f"simulate {terminal.BASE} --h 50 --events 3000".split()  # a simulation always does
     options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, "capture_output": True}

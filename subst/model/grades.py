@@ -75,6 +75,7 @@ class GradesModel(Plant):
             "lost_sales": valid.amount,
             "interior": valid.switch,
         }
+        valid.fill_defaults(self, checks)
         for name, check in checks.items():
             object.__setattr__(self, name, check(name, getattr(self, name)))
         if not math.isclose(sum(self.yields), 1, rel_tol=1e-9):

@@ -22,7 +22,8 @@ TAKE_2: dict[Step, ByState] = {(0, -1): 1.0}
 class Model(Plant):
     """A line that yields class 1 (the lower grade) or class 2 at random. Immutable.
 
-    The state is the stock (x1, x2). A customer whose own grade is in stock is always served.
+    The state is the stock (x1, x2). A customer whose own grade is in stock is always served. An
+    optional parameter that is missing (None, NaN or ``pandas.NA``) takes its default.
 
     Parameters
     ----------
@@ -97,6 +98,7 @@ class Model(Plant):
         cls._checks = {name: check for table in tables for name, check in table.items()}
 
     def __post_init__(self) -> None:
+        valid.fill_defaults(self, self._checks)
         for name, check in self._checks.items():
             object.__setattr__(self, name, check(name, getattr(self, name)))
         if self.s1 > self.s2:

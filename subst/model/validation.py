@@ -1,11 +1,16 @@
 """Checks on the numbers that users supply."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import MISSING
+from decimal import Decimal
 from numbers import Number, Real
+from typing import Any
 
 import numpy as np
 
 LARGEST = 1e50  # far beyond any plant, and far from overflow in products of parameters
+NOTHING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "-nan", "<na>", "nat", "null"}
 
 
 class ParameterError(ValueError):
@@ -21,8 +26,29 @@ def refuse(name: str, value: object, cause: str) -> ParameterError:
     return ParameterError(f"{name} = {value!r}: {cause}", name)
 
 
+def missing(value: object) -> bool:
+    """Whether this is how Python, pandas, R or a spreadsheet writes that there is no value."""
+    if isinstance(value, str):  # "none" in lower case could mean no cost, or no substitution
+        return value.strip().lower() in NOTHING or value.strip() == "None"
+    if isinstance(value, float | np.floating):
+        return math.isnan(value)
+    if isinstance(value, Decimal):
+        return value.is_nan()
+    return value is None or type(value).__name__ in ("NAType", "NaTType")  # pandas is slow to load
+
+
+def fill_defaults(instance: Any, names: Iterable[str]) -> None:
+    """Give each of these fields of a dataclass its default, if it has one and is missing."""
+    for name in names:
+        field = instance.__dataclass_fields__.get(name)
+        if field and field.default is not MISSING and missing(getattr(instance, name)):
+            object.__setattr__(instance, name, field.default)
+
+
 def finite(name: str, value: object) -> float:
     """`value` as a float, if it is a finite number."""
+    if isinstance(value, Decimal):
+        value = math.nan if value.is_nan() else float(value)
     if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
         raise refuse(name, value, "must be a number")
     number = value if isinstance(value, int) else float(value)  # an int may be too long for a float

@@ -82,6 +82,7 @@ class Variant(Plant):
 
     def __post_init__(self) -> None:
         check_is_plant("plant", self.plant)
+        valid.fill_defaults(self, CHECKS)
         for name, check in CHECKS.items():
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, check(name, getattr(self, name)))

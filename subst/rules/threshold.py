@@ -14,7 +14,7 @@ from subst.policies.report import Report, figure
 
 @dataclass(frozen=True, kw_only=True)
 class ThresholdRule:
-    """The rule of section 4.3, from your own numbers. None means "never".
+    """The rule of section 4.3, from your own numbers. None, or NaN, means "never".
 
     Parameters
     ----------
@@ -53,6 +53,9 @@ class ThresholdRule:
     bend: float = 0.0
 
     def __post_init__(self) -> None:
+        valid.fill_defaults(self, ("T1", "T2", "slope", "intercept", "Q2", "bend"))
+        if valid.missing(self.Q):
+            object.__setattr__(self, "Q", None)
         for name in ("Q", "T1", "T2", "Q2"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, valid.count(name, getattr(self, name)))

@@ -77,6 +77,7 @@ class VariantRule(ThresholdRule):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        valid.fill_defaults(self, ("ahead", *LEVELS, *SLOPES))
         object.__setattr__(self, "ahead", valid.switch("ahead", self.ahead))
         for name in (*LEVELS, *SLOPES):
             if (value := getattr(self, name)) is not None:

@@ -13,8 +13,7 @@ AMOUNTS = ["h", "h2", "mu", "p", "lambda1", "lambda2", "s1", "s2", "lost_sales",
 
 @pytest.mark.parametrize("name", AMOUNTS)
 @pytest.mark.parametrize(
-    "value, cause",
-    [(float("nan"), "finite"), (float("inf"), "finite"), (-1, "negative|between"), ("5", "number")],
+    "value, cause", [(float("inf"), "finite"), (-1, "negative|between"), ("5", "number")]
 )
 def test_bad_numbers_are_refused_by_name(name, value, cause):
     with pytest.raises(subst.ParameterError, match=f"^{name} = .*({cause})"):

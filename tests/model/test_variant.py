@@ -211,7 +211,7 @@ LIST = {"backlog_limit": 2, "w1": 1, "w2": 1}
         (BASE, {"phases": 2.5}, "phases = 2.5"),
         (BASE, {"phases": 10**9}, "phases = 1000000000: must be at most 100"),
         (BASE, {"setup_cost": -1}, "setup_cost = -1"),
-        (BASE, {"setup_cost": np.nan}, "setup_cost = nan"),
+        (BASE, {"setup_cost": np.inf}, "setup_cost = inf"),
         (BASE, {"batch_size": 51}, "batch_size = 51"),
         (BASE, {"backlog_limit": 2}, "backlog_limit and waiting_costs need each other"),
         (BASE, {"backlog_limit": 2, "waiting_costs": [1]}, "must have 2 entries"),

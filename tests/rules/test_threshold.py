@@ -46,7 +46,7 @@ def test_two_production_thresholds_make_a_sloping_frontier():
         ({"Q": 5, "T2": 1.5}, "T2"),
         ({"Q": 5, "slope": 1}, "slope"),
         ({"Q": 5, "intercept": 1}, "intercept"),
-        ({"Q": 5, "T2": 1, "slope": float("nan")}, "slope"),
+        ({"Q": 5, "T2": 1, "slope": float("inf")}, "slope"),
         ({"Q": None, "Q2": 4}, "Q2"),
         ({"Q": 4, "bend": 1}, "bend"),
         ({"Q": 4, "Q2": 4, "bend": -1}, "bend"),

@@ -14,7 +14,7 @@ from subst import ConvergenceError, ParameterError, TooLargeError
 from subst.command import flags, spreadsheet, subcommands
 from subst.command.console import tell
 from subst.engine import progress
-from subst.scenarios.rows import TableError
+from subst.scenarios.cells import TableError
 
 UNSOLVED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 

@@ -82,7 +82,7 @@ def parser() -> ArgumentParser:
     simulate.add_argument("--seed", default="0", metavar="N", help="default 0")
     simulate.add_argument("--events", default="2000000", metavar="N", help="default 2000000")
 
-    batch = command("batch", "solve each row of a CSV or xlsx file")
+    batch = command("batch", "solve each row of a CSV, xlsx, xls or ods file")
     batch.add_argument("file", metavar="FILE", help="one plant in each row; - is standard input")
     batch.add_argument("-o", "--output", metavar="FILE", type=Path, help="write .csv or .xlsx")
     batch.add_argument("--tuned", action="store_true", help="find the tuned rule too (slower)")

@@ -16,7 +16,9 @@ from subst.engine import interpreter, progress
 from subst.model.two_grades import Model
 from subst.rules.comparison import compare
 from subst.scenarios import reading, solving, writing
-from subst.scenarios.rows import TableError, columns, scenarios
+from subst.scenarios.cells import TableError
+from subst.scenarios.headers import columns
+from subst.scenarios.rows import scenarios
 
 FEW = 100  # plants: too few to repay starting processes
 MOST_JOBS = 60  # Windows allows no more
@@ -31,7 +33,6 @@ def batch(arguments: Namespace) -> int:
     found = columns(table.header)
     titles = solving.result_columns(arguments.tuned, solving.has_features(found))
     kept = solving.passed_through(table.header, titles)
-    kept |= {column: name for name, column in found.items()}
     remarks: list[str] = []
     failed: list[int] = []
 
@@ -42,15 +43,14 @@ def batch(arguments: Namespace) -> int:
         bar = not arguments.no_progress and bool(output or not sys.stdout.isatty())
         solved = solving.solve_all(plants, len(table.rows), titles, executor, bar)
         with closing(solved):
-            for line, (plant, result) in zip(table.lines, solved, strict=True):
-                place = f"{arguments.file}, line {line}"
+            for row, (plant, result) in zip(table.rows, solved, strict=True):
+                place = f"{arguments.file}, {table.place(row)}"
                 remarks.extend(f"warning: {place}: {warning}" for warning in plant.warnings)
                 for error in plant.errors or filter(None, [result["error"]]):
-                    name = getattr(error, "name", "")
-                    column = f", column {table.columns[found[name]]}" if name else ""
-                    remarks.append(f"error: {place}{column}: {error}")
+                    cell = table.place(row, getattr(error, "name", ""))
+                    remarks.append(f"error: {arguments.file}, {cell}: {error}")
                 if result["error"]:
-                    failed.append(line)
+                    failed.append(row.line)
                 yield [*(plant.cells[column] for column in kept), *map(_rounded, result.values())]
 
     with ExitStack() as stack:

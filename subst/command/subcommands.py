@@ -34,7 +34,7 @@ from subst.rules.comparison import Comparison, compare, rules
 from subst.rules.threshold import RuleResult
 from subst.scenarios import spelling
 from subst.scenarios.assembly import CHECKS, WAITING, assemble
-from subst.scenarios.rows import PARAMETERS
+from subst.scenarios.headers import PARAMETERS
 from subst.scenarios.writing import SHEETS, replacing, write_sheet
 
 Results = dict[str, Optimum | RuleResult]

@@ -1,5 +1,8 @@
 """Many plants at once: tables in, tables out.
 
-In order: `reading` a file or a `workbook`, the `spelling` of its cells, its `rows`, their
-`assembly` into plants, `solving` them, and `writing` the results.
+A file becomes `cells`: it is `delimited` text or a `workbook`, in `xlsx`, `xls` or `ods`. Their
+`spelling` gives values and `headers`. From the `lines` come each table's `heading` and the sheet's
+`layout`, and from those, once `percentages` and `totals` are settled, one `table` of `rows`.
+`reading` does all this for files, and `frames` for pandas. Then come the `assembly` of plants,
+`solving` them, and `writing` the results.
 """

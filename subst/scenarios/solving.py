@@ -25,8 +25,10 @@ from subst.model.two_grades import Model
 from subst.rules.comparison import compare
 from subst.rules.variant_rule import LEVELS, SLOPES
 from subst.rules.variant_tuning import two_grades
+from subst.scenarios import frames
 from subst.scenarios.assembly import FEATURES, changed, field_names
-from subst.scenarios.rows import MOST_ROWS, Scenario, check_length, columns, scenarios
+from subst.scenarios.headers import columns
+from subst.scenarios.rows import MOST_ROWS, Scenario, check_length, scenarios
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,8 +63,8 @@ def batch(
     frame
         Columns named as the parameters of `Model`, or as the features ``upward_interior``,
         ``refusal``, ``backlog_limit`` with ``w1`` and ``w2``, ``batch_size``, ``phases`` and
-        ``setup_cost``. An empty optional cell means the default. Other columns pass through. At
-        most 100,000 rows.
+        ``setup_cost``. They may also be levels of the index. An optional cell that is missing
+        means the default. Other columns pass through. At most 100,000 rows.
     tuned
         Whether to find the tuned rule too, which takes longer.
     executor
@@ -87,13 +89,14 @@ def batch(
         raise valid.refuse(
             "frame", type(frame).__name__, "must be a DataFrame; see pandas.read_csv"
         )
-    check_length(len(frame))
-    header = list(frame.columns)
-    found = columns(header)
-    rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    plants = scenarios(header, found, rows, {})
+    frame = frames.upright(frame)
+    table = frames.read(frame)
+    for doubt in table.doubts:
+        warnings.warn(doubt, stacklevel=2)
+    found = columns(table.header)
+    plants = scenarios(table.header, found, table.rows, table.marks)
     titles = result_columns(tuned, has_features(found))
-    kept = passed_through(header, titles)
+    kept = passed_through(list(frame.columns), titles)
     given = frame.iloc[:, list(kept)].set_axis(list(kept.values()), axis=1)
     return _join(given, plants, titles, executor, progress)
 

@@ -1,4 +1,4 @@
-"""Parameter names and values as people write them: `λ₁`, `0,5`, `40%`, `1 000 €`."""
+"""Parameter names and values as people write them: `λ₁`, `0,5`, `%40`, `1 000 TL`."""
 
 import re
 import unicodedata
@@ -6,14 +6,28 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from subst.model import validation as valid
+from subst.scenarios.cells import ERROR, Share, Unusable, error, uncalculated
 
 Marks = Mapping[str, bool]  # for "." and ",", if known: is it the decimal mark?
 POINT: Marks = {".": True}
 
 SHARES = ("p", "alpha", "lost_sales")  # the parameters that may be written as percentages
-SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+SWITCHED = ("interior", "upward", "upward_interior", "refusal")
+ON = ("true", "yes", "1", "t", "y", "doğru", "dogru", "evet", "wahr", "vrai")
+OFF = ("false", "no", "0", "f", "n", "yanliş", "yanlis", "hayir", "falsch", "faux")
+SWITCHES = dict.fromkeys(ON, True) | dict.fromkeys(OFF, False)
+CURRENCIES = {
+    mark: marks.split()[0]
+    for marks in ("$ usd", "€ eur euro", "£ gbp", "₺ tl ytl try lira", "chf", "¥", "₹")
+    for mark in marks.split()
+}
+CODE = rf"(?<![a-z])(?:{'|'.join(filter(str.isalpha, CURRENCIES))})(?![a-z])"
+CODE_AT_AN_END = re.compile(rf"^{CODE}|{CODE}\.?$")
+CURRENCY = re.compile(rf"{CODE}|[$€£¥₺₹]")
+NUMERAL = re.compile(rf"[-+(%'\s]*({CODE}\s*)?[.,]?\d(?!\s*/\s*[^\W\d])")  # but not 1/day
+TURKISH_I = str.maketrans({"ı": "i", "\u0307": None})  # İ folds to i and a dot above
 GREEK = str.maketrans({"μ": "mu", "λ": "lambda", "α": "alpha"})
-SYMBOLS = str.maketrans({"−": "-", **dict.fromkeys("$€£¥₺₹\u200b\ufeff")})
+SYMBOLS = str.maketrans({"−": "-", "٪": "%", **dict.fromkeys("$€£¥₺₹\u200b\ufeff")})
 AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 NOTATIONS = {  # by decimal mark
     mark: re.compile(
@@ -24,10 +38,21 @@ NOTATIONS = {  # by decimal mark
 }
 
 
+def fold(cell: object) -> str:
+    """A cell's text without case or typographical variants.
+
+    >>> fold("PLAİN"), fold("HAYIR") == fold("hayır")
+    ('plain', True)
+    """
+    text = "" if cell is None else str(cell)
+    if text.isascii():
+        return text.lower()
+    return unicodedata.normalize("NFKC", text).casefold().translate(TURKISH_I)
+
+
 def tidy(cell: object) -> str:
-    """A cell's text without case, padding, currency signs or typographical variants."""
-    text = "" if cell is None else unicodedata.normalize("NFKC", str(cell))
-    return text.translate(SYMBOLS).casefold().strip()
+    """A cell's folded text, without padding or currency signs."""
+    return fold(cell).translate(SYMBOLS).strip()
 
 
 def letters(header: object) -> str:
@@ -37,6 +62,30 @@ def letters(header: object) -> str:
     ('lambda1', 'lambda1')
     """
     return re.sub(r"[\W_]", "", tidy(header).translate(GREEK))
+
+
+def is_datum(cell: object) -> bool:
+    """Whether a cell with something in it is a number or stands for one, and is not a label."""
+    if not isinstance(cell, str) or isinstance(cell, Unusable):
+        return True
+    text = cell.strip()
+    return bool(NUMERAL.match(tidy(text)) or ERROR.fullmatch(text)) or valid.missing(text)
+
+
+def absent(name: str, cell: object) -> bool:
+    """Whether a cell gives no value for parameter `name`."""
+    if isinstance(cell, Unusable):
+        return False
+    if isinstance(cell, str) and tidy(cell) in ("", "-", "–", "—"):
+        # Accountants' formats show 0 as a dash. For these, 0 is valid and is not the default.
+        return not tidy(cell) or name not in (*SHARES, "interior", "upward")
+    return valid.missing(cell)
+
+
+def currencies(cells: Iterable[object]) -> set[str]:
+    """The currencies that these cells mention."""
+    texts = (fold(cell) for cell in cells if isinstance(cell, str))
+    return {CURRENCIES[mark] for text in texts for mark in CURRENCY.findall(text)}
 
 
 def decimal_marks(cells: Iterable[object], default: Marks) -> Marks:
@@ -58,23 +107,35 @@ def value(name: str, cell: object, marks: Marks = POINT) -> object:
     (0.4, 0.5, 1000.0)
     """
     text = tidy(cell)
+    if type(cell) is str and ERROR.fullmatch(cell.strip()):
+        cell = error(cell)
+    elif type(cell) is str and text.startswith("="):
+        cell = uncalculated(cell)
+    if isinstance(cell, Unusable):
+        raise valid.refuse(name, cell.held, cell.cause)
     if not text:
         raise valid.ParameterError(f"{name} is empty", name)
-    if text.startswith("="):
-        raise valid.refuse(name, cell, "is a formula with no saved value; save it in a spreadsheet")
     if name == "scheme":
         return text
-    if name in ("interior", "upward", "upward_interior", "refusal"):
+    if name in SWITCHED:
         return SWITCHES.get(text.removesuffix(".0"), cell)
     if isinstance(cell, str):
         return _number(name, cell, marks)
     if hasattr(cell, "isoformat"):
         raise valid.refuse(name, str(cell), "is a date or time; format the cell as a number")
-    return float(cell) if isinstance(cell, Decimal) else cell
+    return float(cell) if isinstance(cell, Share) else cell
+
+
+def number(name: str, cell: object, marks: Marks) -> float | None:
+    """The number in a cell, or None if it has no clear one."""
+    try:
+        return valid.finite(name, value(name, cell, marks))
+    except valid.ParameterError:
+        return None
 
 
 def _bare(cell: str) -> str:
-    return tidy(cell).strip("% ")
+    return CODE_AT_AN_END.sub("", tidy(cell)).strip("% ")
 
 
 def _possible_marks(text: str) -> list[str]:

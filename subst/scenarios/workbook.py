@@ -1,86 +1,80 @@
-"""The cells of an xlsx workbook, as its author sees them."""
+"""The cells of a workbook of any format, as its author sees them."""
 
 import io
-import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
 
-from subst.scenarios.rows import TableError
-
-Lines = Iterator[tuple[int, list[object]]]
+from subst.scenarios import ods, xls, xlsx
+from subst.scenarios.cells import Lines, Range, Sheet, Spill, TableError, counted
+from subst.scenarios.spelling import fold
 
 MOST_UNPACKED = 200_000_000  # bytes
-MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how xlsx and ods begin, and how xls does
 
 
 def sheets(data: bytes, wanted: str | None) -> dict[str, Callable[[], Lines]]:
     """For the wanted sheet, or else each visible one, a function that lists its numbered rows."""
-    from openpyxl import load_workbook
-
     with _complaints():
-        parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
-        if sum(part.file_size for part in parts) > MOST_UNPACKED:
-            raise TableError(f"it unpacks to more than {MOST_UNPACKED // 10**6} MB; split it")
-        values = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        formulas = load_workbook(io.BytesIO(data), read_only=True)
-    found: dict[str, Callable[[], Lines]] = {
-        sheet.title: partial(_lines, sheet, formulas[sheet.title])
-        for sheet in values.worksheets
-        if (
-            sheet.title.casefold() == wanted.casefold()
-            if wanted
-            else sheet.sheet_state == "visible"
-        )
-    }
-    if not found:
-        names = ", ".join(map(repr, values.sheetnames))
+        every = xls.sheets(data) if data.startswith(COMPOUND) else _unzipped(data)
+    if not every:
+        raise TableError("it has no sheet of cells")
+    chosen = [s for s in every if s.name == wanted] or [
+        s for s in every if (fold(s.name) == fold(wanted) if wanted else s.visible)
+    ]
+    if not chosen:
+        names = ", ".join(repr(sheet.name) for sheet in every)
         raise TableError(f"give --sheet the name of one of its sheets: {names}")
-    return found
+    return {sheet.name: partial(_lines, sheet) for sheet in chosen}
+
+
+def _unzipped(data: bytes) -> list[Sheet]:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED:
+        raise TableError(f"it unpacks to more than {MOST_UNPACKED // 10**6} MB; split it")
+    parts = archive.namelist()
+    if "xl/workbook.bin" in parts:
+        raise TableError("it is a binary workbook (xlsb); save it as xlsx or CSV")
+    if "content.xml" in parts:
+        with archive.open("content.xml") as content:
+            return ods.sheets(content)
+    return xlsx.sheets(archive, data)
 
 
 @contextmanager
 def _complaints() -> Iterator[None]:
-    """Silence openpyxl on styles that it drops, and report the many ways it fails as one."""
-    warnings.filterwarnings("ignore", module="openpyxl")
+    """Report as one the many ways in which a parser fails."""
     try:
         yield
-    except TableError:
+    except (TableError, MemoryError):
         raise
     except Exception as error:
-        raise TableError(f"it is damaged or not xlsx ({error}); save it as xlsx or CSV") from None
+        cause = f"it is damaged or not xlsx, xls or ods, or has a password ({error})"
+        raise TableError(f"{cause}; save it as xlsx or CSV") from None
 
 
-def _lines(values: Any, formulas: Any) -> Lines:
-    from openpyxl.utils import range_boundaries
-
+def _lines(sheet: Sheet) -> Lines:
     with _complaints():
-        values.reset_dimensions()  # some programs state the wrong size
-        formulas.reset_dimensions()
-        with values._get_source() as source:  # read-only sheets do not list their merged cells
-            merged = [range_boundaries(cells.decode()) for cells in MERGED.findall(source.read())]
-        spans = {(top, left): bottom for left, top, _, bottom in merged}
-        carried: dict[
-            int, tuple[int, object]
-        ] = {}  # by column: a last row, and the value till then
-        for number, pair in enumerate(zip(values.rows, formulas.values, strict=True), 1):
-            row = list(map(_value, *pair))
-            for column, cell in enumerate(row, 1):
-                if (number, column) in spans:
-                    carried[column] = spans[number, column], cell
-            for column, (bottom, cell) in carried.items():
-                if number <= bottom:
-                    row += [None] * (column - len(row))
-                    row[column - 1] = cell
-            yield number, row
+        yield from counted(_unmerged(*sheet.contents()))
 
 
-def _value(cell: Any, formula: Any) -> object:
-    if cell.value is None and cell.data_type != "str":  # "str" marks a formula that gave ""
-        return getattr(formula, "text", formula)  # None, or a formula that was never calculated
-    if type(cell.value) is int and re.fullmatch("00+", cell.number_format):
-        return str(cell.value).zfill(len(cell.number_format))  # a code such as 007
-    return cell.value
+def _unmerged(lines: Lines, merged: list[Range]) -> Lines:
+    """The lines that have cells, with each merged cell in all the places that it covers."""
+    waiting = sorted(merged, key=lambda span: -span.top)
+    covering: list[tuple[Range, object]] = []
+    for number, cells in lines:
+        if not cells:
+            continue
+        row = list(cells)
+        while waiting and waiting[-1].top <= number:
+            span = waiting.pop()
+            seen = span.top == number and span.left <= len(row)
+            covering.append((span, row[span.left - 1] if seen else None))
+        covering = [(span, cell) for span, cell in covering if number <= span.bottom]
+        for (left, _, right, _), cell in covering:
+            row += [None] * (right - len(row))
+            row[left - 1 : right] = [cell] + [None if cell is None else Spill(cell)] * (
+                right - left
+            )
+        yield number, row

@@ -16,6 +16,7 @@ Rows = Iterable[Sequence[object]]
 SHEETS = (".csv", ".xlsx")
 FORMULA = re.compile(r"\s*[-+=@＋－＝＠]|[\t\r]")
 SIGNED_NUMBER = re.compile(r"\s*[-+](\d[\d.,]*([eE][-+]?\d+)?%?)?\s*")  # or a lone dash
+NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 PLAIN_NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,8})|-?(0|[1-9][0-9]{0,8})\.[0-9]{0,5}[1-9]")
 
 
@@ -68,7 +69,7 @@ def _text(cell: object) -> str:
 def write_xlsx(file: BinaryIO, rows: Rows, from_text: bool) -> None:
     """One sheet. If the cells came `from_text`, those that lose nothing by it become numbers."""
     from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.cell.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter
 
     book = Workbook(write_only=True)
@@ -80,7 +81,7 @@ def write_xlsx(file: BinaryIO, rows: Rows, from_text: bool) -> None:
             return value
         if from_text and PLAIN_NUMBER.fullmatch(value):
             return float(value)
-        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
+        cell = WriteOnlyCell(sheet, NOT_XML.sub("\ufffd", value))
         cell.data_type = "s"
         if FORMULA.match(value):
             cell.quotePrefix = True  # still text after someone edits the cell

@@ -11,7 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from subst import ParameterError
-from subst.scenarios import reading, rows, spelling, workbook
+from subst.scenarios import cells, delimited, reading, rows, spelling, workbook
+from tests.scenarios.workbooks import zipped
 from tests.terminal import HEADER, ROOT, ROW, run, run_batch
 
 CLEAN = f"{HEADER},scheme\nSüd,{ROW},plain\nNord,10,0.7,0.25,0.2,0.2,500,1500,plain\n"
@@ -30,9 +31,9 @@ def written(rows, **dialect):
 def xlsx(*sheets, edit=lambda book: None):
     book, file = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)
-    for number, cells in enumerate(sheets, 1):
+    for number, lines in enumerate(sheets, 1):
         sheet = book.create_sheet(f"S{number}")
-        for row in cells:
+        for row in lines:
             sheet.append(row)
     edit(book)
     book.save(file)
@@ -113,13 +114,16 @@ def test_the_two_examples_are_the_same_plants():
     ("content", "page", "name"),
     [
         (CLEAN.replace("mu", "µ").encode("cp1252"), "cp1252", "Süd"),
+        (CLEAN.replace("Süd", "Boğaziçi").encode("cp1254"), "cp1254", "Boğaziçi"),
+        (CLEAN.replace("Süd", "İZMİR").encode("cp1254"), "cp1254", "İZMİR"),
+        (CLEAN.replace("Süd", "Þórshöfn").encode("cp1252"), "cp1252", "Þórshöfn"),
         (GREEK.replace("Süd", "Νότος").encode("cp1253"), "cp1253", "Νότος"),
         (GREEK.replace("Süd", "南").encode("gbk"), "gbk", "南"),
         (CLEAN.replace("Süd", "Süß").encode().replace(b"Nord", b"N\xf6rd"), "utf-8", "Süß"),
     ],
 )
 def test_code_pages_are_guessed_aloud(tmp_path, monkeypatch, content, page, name):
-    monkeypatch.setattr(reading.locale, "getencoding", lambda: "ascii")
+    monkeypatch.setattr(delimited.locale, "getencoding", lambda: "ascii")
     result = run_batch(tmp_path, content)
     assert (result.status, result.rows[0]["name"], result.rows[0]["Q"]) == (0, name, "8")
     assert f"read as {page}" in result.err
@@ -142,7 +146,12 @@ UNUSABLE = {
     "columns 1 ('μ') and 3 ('mu') both give mu": CLEAN.replace("name", "μ"),
     "the sheets 'S1', 'S2' all hold plants": xlsx(TYPED, TYPED),
     "damaged or not xlsx": xlsx(TYPED)[:900],
-    "old or password-protected": b"\xd0\xcf\x11\xe0" + bytes(100),
+    "xls or ods, or has a password": b"\xd0\xcf\x11\xe0" + bytes(100),
+    "it is password-protected": b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"),
+    "it is a binary workbook (xlsb)": zipped({"xl/workbook.bin": ""}),
+    "it is HTML or XML": "<html><table><tr><td>h</td></tr></table></html>",
+    "none of the first 100 lines": xlsx([], [["cost", "rate"], [5, 0.5]]),
+    "line 2 has 3 cells where another has 2": "h,5\nmu,0,5\np,0,4\ns1,500\ns2,1000\n",
     "line 4 is too long": CLEAN + "x" * 200_000,
     "is not utf-16 text": CLEAN.encode("utf-16")[:-1],
 }
@@ -161,6 +170,7 @@ def test_an_unusable_file_is_refused_with_the_cause(tmp_path, message):
         (rows, "MOST_ROWS", "more than 1 plants"),
         (reading, "MOST_BYTES", "larger than"),
         (workbook, "MOST_UNPACKED", "unpacks to more than"),
+        (cells, "MOST_CELLS", "spans more than 1 cells"),
     ],
 )
 def test_limits(tmp_path, monkeypatch, module, limit, message):

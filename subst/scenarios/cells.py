@@ -1,0 +1,111 @@
+"""What every kind of file is turned into: numbered lines of cells, within limits on size."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+Lines = Iterable[tuple[int, Sequence[object]]]  # a line number, and the cells that start there
+
+MOST_CELLS = 25_000_000
+ERROR = re.compile(r"#[A-ZÀ-Я/0_]+[!?]|#(N/[ABD]|NV|YOK|Н/Д|GETTING_DATA)|Err:\d{3}")
+NO_EFFECT = re.compile(r"\[.*?\]|[_*].")  # in a number format: colours, locales and padding
+LITERAL = re.compile(r'"[^"]*"|\\.')
+
+
+class TableError(ValueError):
+    """A table cannot be used at all."""
+
+
+class Share(float):
+    """A number that is known to be a percentage: 40% is ``Share(0.4)``."""
+
+
+class Unusable(str):
+    """The text to write for a cell that cannot be trusted, what it `held`, and the `cause`."""
+
+    cause: str
+    held: object
+
+    def __new__(cls, text: str, cause: str, held: object = None) -> "Unusable":
+        cell = super().__new__(cls, text)
+        cell.cause, cell.held = cause, text if held is None else held
+        return cell
+
+
+class Spill(NamedTuple):
+    """A place that is covered by a merged cell which starts further left."""
+
+    cell: object
+
+
+class Range(NamedTuple):
+    """The columns and lines of a merged cell, counted from 1, with both ends."""
+
+    left: int
+    top: int
+    right: int
+    bottom: int
+
+
+class Sheet(NamedTuple):
+    """One sheet of a workbook, to be read on demand."""
+
+    name: str
+    visible: bool
+    contents: Callable[[], tuple[Lines, list[Range]]]
+
+
+def error(text: str) -> Unusable:
+    """A cell that shows ``#N/A``, ``#REF!`` or the like."""
+    return Unusable(text, "is a spreadsheet error; mend the cell or empty it")
+
+
+def uncalculated(formula: str) -> Unusable:
+    """A formula that a program wrote and no spreadsheet has worked out."""
+    cause = "is a formula with no saved value; recalculate and save it in a spreadsheet"
+    return Unusable(formula, cause)
+
+
+def blank(cell: object) -> bool:
+    """Whether a cell has nothing of its own to show."""
+    return not cell.strip() if isinstance(cell, str) else cell is None or type(cell) is Spill
+
+
+def shown(number: float, number_format: str) -> object:
+    """A number with what its format adds to its meaning.
+
+    >>> shown(0.4, "0%"), shown(40, '0"%"'), shown(7, "000"), shown(7, "0.0")
+    (0.4, 0.4, '007', 7)
+    """
+    if "%" in number_format:
+        positive = NO_EFFECT.sub("", number_format).split(";")[0]
+        if "%" in LITERAL.sub("", positive):
+            return Share(number)
+        if "%" in positive:  # the sign is only printed after the number, which is not scaled
+            return from_percent(number)
+    if type(number) is int and re.fullmatch("00+", number_format):
+        return str(number).zfill(len(number_format))
+    return number
+
+
+def from_percent(number: float) -> Share:
+    """So many per cent, as the float that typing the fraction would give."""
+    return Share(f"{number / 100:.15g}")
+
+
+def check_cells(cells: int) -> None:
+    """Refuse more cells than the limit."""
+    if cells > MOST_CELLS:
+        cause = (
+            f"it spans more than {MOST_CELLS:,} cells; split it, or clear those far to the right"
+        )
+        raise TableError(cause)
+
+
+def counted(lines: Lines) -> Iterator[tuple[int, Sequence[object]]]:
+    """The same lines, until they have too many cells. A tiny workbook can describe billions."""
+    total = 0
+    for number, cells in lines:
+        total += len(cells)
+        check_cells(total)
+        yield number, cells

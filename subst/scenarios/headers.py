@@ -1,0 +1,134 @@
+"""Which parameter a column's title names, and which titles may not do what was meant."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import MISSING, fields
+from difflib import get_close_matches
+from functools import lru_cache
+
+from subst.model.two_grades import Model
+from subst.scenarios.assembly import FEATURES
+from subst.scenarios.cells import ERROR, TableError, Unusable
+from subst.scenarios.spelling import CODE, SHARES, fold, letters, tidy
+
+PARAMETERS = [*(field.name for field in fields(Model)), *FEATURES]
+REQUIRED = [field.name for field in fields(Model) if field.default is MISSING]
+MEASURED = ("h", "h2", "mu", "lambda1", "lambda2", "s1", "s2", "w1", "w2", "setup_cost")
+NAMES = {"h1": "h", **{letters(name): name for name in PARAMETERS}}
+TURKISH = {"alfa": "alpha", "lamda1": "lambda1", "lamda2": "lambda2", "mü": "mu"}
+HINTS = {  # too unlike the name for a near miss
+    "setup": "setupcost",
+    "backlog": "backloglimit",
+    "şema": "scheme",
+    "kayipsatiş": "lostsales",
+    "compensation": "alpha",
+}
+SHORT = ("h2", "w1", "w2")  # these turn up inside other words by chance
+
+UNIT = re.compile(r"[(\[](?!\d+[)\]])(.*)[)\]]$", re.DOTALL)  # "s1 (EUR)", but not "lambda(1)"
+PERCENT = re.compile(r"%|(per ?cent(age)?s?|pct|yüzde(si)?|prozent)(?![a-z])")
+COUNTED = "units?|pieces?|pcs|items?|pallets?|tons?|kg|adet|birim"
+TIMED = "hours?|hr|days?|weeks?|months?|years?|time|saat|gün|hafta|ay|yil"
+MEASURE = re.compile(rf"{CODE}|[$€£¥₺₹]|((\b1|{COUNTED}) ?)?(/|\bper ) ?({COUNTED}|{TIMED})\b")
+UNITLIKE = re.compile(
+    rf"{MEASURE.pattern}|{PERCENT.pattern}|/|\b({COUNTED}|{TIMED}|share|fraction|ratio|oran)\b"
+)
+FILLER = re.compile(r"[(\[](?!\d+[)\]]).*?[)\]]|\b(in|as|olarak)\b|\bof\b.*", re.DOTALL)
+FORMULA = re.compile(r"'?=[^=]")  # "=H2" points at a cell
+LONGEST = 200  # characters: anything longer is prose
+
+
+def parameter(header: object) -> str | None:
+    """The parameter that a title names, if any.
+
+    >>> [parameter(title) for title in ("μ", "S1 (EUR)", "s2 TL", "alpha_pct", "site", "s2/s1")]
+    ['mu', 's1', 's2', 'alpha', None, None]
+    """
+    text = str(header)
+    return _parameter(text) if len(text) <= LONGEST and not FORMULA.match(text) else None
+
+
+@lru_cache(4096)
+def _parameter(text: str) -> str | None:
+    if name := _plainly(text):
+        return name
+    text = fold(text).replace("_", " ")
+    for qualifier, names in ((PERCENT, SHARES), (MEASURE, MEASURED)):
+        key = letters(FILLER.sub("", qualifier.sub(" ", text)))
+        if (name := NAMES.get(key) or TURKISH.get(key)) in names and (
+            qualifier.search(text) or key in TURKISH
+        ):
+            return name
+    return None
+
+
+def _plainly(title: object) -> str | None:
+    """The parameter that a title names with no more than a unit in brackets."""
+    return NAMES.get(letters(UNIT.sub("", tidy(title))))
+
+
+def columns(header: Sequence[object]) -> dict[str, int]:
+    """The position of each parameter. Beside ``p``, a column ``p_pct`` only passes through."""
+    names = list(map(parameter, header))
+    plain = {name for name, title in zip(names, header, strict=True) if name and _plainly(title)}
+    found: dict[str, int] = {}
+    for column, (name, title) in enumerate(zip(names, header, strict=True)):
+        if name and (name not in plain or _plainly(title)):
+            if name in found:
+                both = f"{found[name] + 1} ({header[found[name]]!r}) and {column + 1} ({title!r})"
+                raise TableError(f"columns {both} both give {name}; rename or remove one")
+            found[name] = column
+        elif not name and (name := parameter(str(title).removesuffix(".1"))):  # pandas's doing
+            raise TableError(f"column {title!r} repeats {name}; rename or remove it")
+    if missing := [name for name in REQUIRED if name not in found]:
+        titles = ", ".join(repr(title) for title in header[:30] if title)
+        raise TableError(f"no column for {', '.join(missing)}; the header has {titles}")
+    return found
+
+
+def doubts(header: Sequence[str], found: dict[str, int]) -> Iterator[str]:
+    """A unit that is not converted, or a title that may leave a default in force unnoticed."""
+    unused = {letters(name): name for name in PARAMETERS if name not in found}
+    names = {column: name for name, column in found.items()}
+    for column, title in enumerate(header):
+        if column in names:
+            if _has_unit(title, names[column]):
+                yield f"column {title!r} is read as {names[column]}; units are not converted"
+        elif isinstance(title, Unusable) or ERROR.fullmatch(title):
+            yield f"column {title!r} is only passed through, since its title has no value"
+        elif title and (near := _near(title[:LONGEST], list(unused))):
+            yield f"column {title!r} is only passed through; did you mean {unused[near]}?"
+
+
+def _has_unit(title: str, name: str) -> bool:
+    if name in SHARES:
+        if PERCENT.search(fold(title)):
+            return False
+        return "‰" in title or bool(UNIT.search(tidy(title)))
+    brackets = UNIT.search(tidy(title))
+    return bool(brackets[1].strip()) if brackets else not _plainly(title) and is_unit(title)
+
+
+def is_unit(label: object) -> bool:
+    """Whether a label mentions money, time, pieces or per cent."""
+    return bool(UNITLIKE.search(fold(label)[:LONGEST].replace("_", " ")))
+
+
+def _near(title: str, unused: list[str]) -> str | None:
+    key = letters(UNIT.sub("", tidy(title)))
+    key, words = HINTS.get(key, key), re.split(r"[\W_]+", tidy(title))
+    within = [name for name in unused if name in (words if name in SHORT else letters(title))]
+    return next(iter(within or get_close_matches(key, unused, 1, 0.8)), None)
+
+
+def mentioned(cell: str) -> Iterator[str]:
+    """The parameters that a cell names or sets.
+
+    >>> list(mentioned("Plants of 2026, lost sales = 0.5; scheme: plain"))
+    ['lost_sales', 'scheme']
+    """
+    for clause in (cell, *re.findall(r"([^,;:=]+)[:=]", cell[: 5 * LONGEST])):
+        words = clause.split()
+        tails = [clause] if clause is cell else [clause, " ".join(words[-2:]), *words[-1:]]
+        if name := next(filter(None, map(parameter, tails)), None):
+            yield name

@@ -1,0 +1,159 @@
+"""Where the tables on a sheet begin and end, and which way round they lie."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from subst.scenarios.cells import Lines, Spill, TableError, check_cells
+from subst.scenarios.headers import REQUIRED, parameter
+from subst.scenarios.heading import Heading
+from subst.scenarios.lines import MOST, Line, filled
+from subst.scenarios.rows import check_length
+from subst.scenarios.spelling import is_datum
+
+HEADER_WITHIN = 100  # lines
+LINES_PER_PLANT = 5  # at most, on average, counting remarks and repeated headers
+
+
+class Score(NamedTuple):
+    """How many required parameters a sheet's first lines name. The greater is the likelier."""
+
+    across: int  # in one line, if it is most of them
+    best: int  # in one line, or in one column that has numbers beside it
+    filled: bool
+
+    @property
+    def turned(self) -> bool:
+        """Whether each plant has a column. A list of names above a header is only a legend."""
+        return not self.across and self.best >= MOST
+
+
+class Part(NamedTuple):
+    """One table: the lines that come before its names, its heading, and the lines under it."""
+
+    before: list[Line]
+    heading: Heading
+    body: list[Line]
+
+
+def score(lines: Lines) -> Score:
+    """How much a sheet looks like a table of plants."""
+    head = list(islice(filled(lines), HEADER_WITHIN))
+    across = max((line.required for line in head), default=0)
+    return Score(across if across >= MOST else 0, max(across, _names_column(head)[0]), bool(head))
+
+
+def _names_column(head: Sequence[Line]) -> tuple[int, int]:
+    """The most required parameters that one column names, and that column."""
+    named = defaultdict(set)
+    for line in head:
+        for column, cell in line.own() if line.names and line.data else ():
+            if (name := parameter(cell)) in REQUIRED:
+                named[column].add(name)
+    return max(((len(named[column]), column) for column in named), default=(0, 0))
+
+
+def gather(lines: Lines) -> list[Line]:
+    """The lines that are not blank. Too many are refused before they fill the memory."""
+    kept, plants = [], 0
+    for line in filled(lines):
+        kept.append(line)
+        plants += line.data > 0
+        check_length(max(plants // 2 if line.data < MOST else plants, 0) - 10 * HEADER_WITHIN)
+        check_length((len(kept) - HEADER_WITHIN) // LINES_PER_PLANT)
+    return kept
+
+
+def turn(lines: Sequence[Line], from_text: bool) -> Lines:
+    """The columns of a sheet as lines, from its first line to its last."""
+    width = max(len(line.cells) for line in lines)
+    check_cells(width * len(lines))
+    if from_text:
+        _check_even(lines)
+    for column in range(width):
+        if any(line[column] is not None for line in lines):
+            yield column + 1, [_spread(line, column) for line in lines]
+
+
+def _spread(line: Line, column: int) -> object:
+    """A cell. One that is merged across several plants is shared by them, unless it is a title."""
+    cell = line.cells[column] if column < len(line.cells) else None
+    return (cell.cell if line.filled > 1 else None) if type(cell) is Spill else cell
+
+
+def _check_even(lines: Sequence[Line]) -> None:
+    """An unquoted separator would shift the rest of its line to the wrong plants."""
+    named = [line for line in lines if line.names and line.data]
+    titles = [line for line in lines if line.number < named[0].number and line.filled > 1]
+    width = max([min(line.width for line in named), *(line.width for line in titles[-1:])])
+    for line in named:
+        if any(column >= width and is_datum(cell) for column, cell in line.own()):
+            cause = f"line {line.number} has {len(line.cells)} cells where another has {width}"
+            raise TableError(f"{cause}; quote any cell that holds the separator")
+
+
+def parts(lines: Sequence[Line], within: int = HEADER_WITHIN) -> Iterator[Part]:
+    """The tables, in order. The first has its names `within` so many lines of the top."""
+    top = _first_header(lines[:within])
+    before, main, body = list(lines[:top]), lines[top], list[Line]()
+    heading, last, begun = Heading(before, main), None, False
+    for line in lines[top + 1 :]:
+        if not _starts_table(line, heading):
+            body.append(line)
+            begun = begun or line.data > 0
+            continue
+        if begun:
+            following = _lead_in(body, line, heading)
+            last = _part(before, main, body, last)
+            yield last
+            before = following
+        elif line.required >= main.required:  # with no plants yet, the later header counts
+            before += [main, *body]
+        else:
+            body.append(line)
+            continue
+        main, body, begun = line, [], False
+        heading = Heading(before, main)
+    yield _part(before, main, body, last)
+
+
+def _first_header(head: Sequence[Line]) -> int:
+    """The line that names most, unless an earlier header has plants under it."""
+    top = max(range(len(head)), key=lambda i: head[i].required)
+    plants = [i for i in range(top) if head[i].data >= MOST and not head[i].is_header]
+    earlier = (i for i in range(plants[-1] if plants else 0) if head[i].required >= MOST)
+    return next(earlier, top)
+
+
+def _starts_table(line: Line, current: Heading) -> bool:
+    if not line.is_header or (len(line.hashed) > 1 and not current.main.hashed):
+        return False
+    cells = [line[column] for column in current.found.values()]
+    return sum(cell is not None and is_datum(cell) for cell in cells) < MOST  # else, a side note
+
+
+def _lead_in(body: list[Line], main: Line, heading: Heading) -> list[Line]:
+    """Take from the end of a table's body the lines that introduce the next table."""
+    taken = [main]
+    while body and (not body[-1].data or (body[-1].names and body[-1].data < MOST)):
+        if body[-1].number + 1 < taken[-1].number and heading.takes(body[-1], last=True):
+            break
+        taken.append(body.pop())
+    return taken[:0:-1]
+
+
+def _part(before: list[Line], main: Line, body: list[Line], last: Part | None) -> Part:
+    """A table, with the lines that belong to its heading moved there."""
+    heading = Heading(before, main)
+    for end, order in ((False, body), (True, body[::-1])):
+        for line in order:
+            if line not in heading.below and heading.takes(line, end):
+                heading = Heading(before, main, [*heading.below, line])
+            elif not line.is_remark:
+                break
+    body = [line for line in body if line not in heading.below]
+    if last and last.heading.main.cells == main.cells:  # a repeat need not repeat all its lines
+        above = before if any(line.filled > 1 for line in heading.above) else last.heading.above
+        heading = Heading(above, main, heading.below or last.heading.below)
+    return Part(before, heading, body)

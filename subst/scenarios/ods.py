@@ -1,0 +1,144 @@
+"""The sheets of an OpenDocument workbook, as LibreOffice saves them.
+
+Equal neighbours are stored once, with a count. They stay so until they are asked for, because a
+sheet's empty remainder is stored in the same way.
+"""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from functools import partial
+from typing import IO, NamedTuple
+from xml.etree.ElementTree import Element, iterparse
+
+from subst.scenarios import cells
+from subst.scenarios.cells import Lines, Range, Sheet, TableError
+
+OFFICE, TABLE, TEXT, STYLE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
+    for name in ("office", "table", "text", "style")
+)
+CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+LAST_COLUMN = 2**14
+MOST_SPACES = 100  # in one run: more is only padding, and the file may claim any number
+DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
+
+
+class Run(NamedTuple):
+    """Equal cells side by side, from the column `start`, which counts from 0."""
+
+    start: int
+    length: int
+    cell: object
+
+
+Rows = list[tuple[range, list[Run]]]  # the numbers of equal rows, and what is in each
+
+
+def sheets(content: IO[bytes]) -> list[Sheet]:
+    """Every sheet in a workbook's ``content.xml``."""
+    found, hidden, top = [], set(), 1
+    rows: Rows = []
+    merged: list[Range] = []
+    for element in _parts(content):
+        if element.tag == f"{STYLE}style":
+            if element.find(f"*[@{TABLE}display='false']") is not None:
+                hidden.add(element.get(f"{STYLE}name"))
+        elif element.tag == f"{TABLE}table-row":
+            numbers = range(top, top + _count(element, "rows-repeated"))
+            if runs := list(_runs(element, top, merged)):
+                rows.append((numbers, runs))
+            top = numbers.stop
+        else:
+            visible = element.get(f"{TABLE}style-name") not in hidden
+            name = element.get(f"{TABLE}name", "")
+            found.append(Sheet(name, visible, partial(_contents, rows, merged)))
+            rows, merged, top = [], [], 1
+    return found
+
+
+def _parts(content: IO[bytes]) -> Iterator[Element]:
+    """Each style, row and sheet as it ends. What has been seen is let go."""
+    wanted = {f"{STYLE}style", f"{TABLE}table-row", f"{TABLE}table"}
+    within: list[Element] = []
+    for event, element in iterparse(content, ("start", "end")):
+        if event == "start":
+            if within and len(within[-1]) > 4 * LAST_COLUMN:
+                raise TableError(f"it is damaged: a row has more than {LAST_COLUMN:,} cells")
+            within.append(element)
+        elif within.pop().tag in wanted:
+            yield element
+            within[-1].remove(element)
+
+
+def _count(element: Element, name: str) -> int:
+    return int(element.get(f"{TABLE}number-{name}", 1))
+
+
+def _runs(row: Element, top: int, merged: list[Range]) -> Iterator[Run]:
+    """The cells of a row that have a value. Those that span others are added to `merged`."""
+    start = 0
+    for element in row:
+        length = _count(element, "columns-repeated")
+        if element.tag == f"{TABLE}table-cell" and (cell := _value(element)) is not None:
+            across, down = _count(element, "columns-spanned"), _count(element, "rows-spanned")
+            if start + length + across - 1 > LAST_COLUMN:
+                raise TableError(f"it is damaged: a row has more than {LAST_COLUMN:,} cells")
+            if across * down > 1:
+                merged.append(Range(start + 1, top, start + across, top + down - 1))
+            yield Run(start, length, cell)
+        start += length
+
+
+def _contents(rows: Rows, merged: list[Range]) -> tuple[Lines, list[Range]]:
+    def lines() -> Lines:
+        for numbers, runs in rows:
+            values: list[object] = []
+            for start, length, cell in runs:
+                values += [None] * (start - len(values)) + [cell] * length
+            yield from ((number, values) for number in numbers)
+
+    return lines(), merged
+
+
+def _value(cell: Element) -> object:
+    paragraphs = [_text(paragraph) for paragraph in cell if paragraph.tag == f"{TEXT}p"]
+    kind, text = cell.get(f"{OFFICE}value-type"), "\n".join(paragraphs)
+    formula = cell.get(f"{TABLE}formula")
+    if "error" in (kind, cell.get(f"{CALC}value-type")) or (
+        (formula or kind != "string") and cells.ERROR.fullmatch(text)  # older files store 0 for it
+    ):
+        return cells.error(text or "#VALUE!")
+    number = cell.get(f"{OFFICE}value")
+    saved = paragraphs or cell.get(f"{OFFICE}string-value") or float(number or 0)
+    if formula and not saved and kind not in ("boolean", "date", "time"):
+        return cells.uncalculated("=" + formula.partition("=")[2])
+    if kind == "percentage" and number:
+        return cells.Share(number)
+    if kind in ("float", "currency") and number:
+        return _number(number, text)
+    if kind == "boolean":
+        return cell.get(f"{OFFICE}boolean-value", "").lower() in ("true", "1")
+    if kind == "date":
+        return datetime.fromisoformat(cell.get(f"{OFFICE}date-value", "")).replace(tzinfo=None)
+    if kind == "time" and (parts := DURATION.fullmatch(cell.get(f"{OFFICE}time-value", ""))):
+        span = timedelta(hours=int(parts[1]), minutes=int(parts[2]), seconds=float(parts[3]))
+        return span if span.days else (datetime.min + span).time()
+    text = cell.get(f"{OFFICE}string-value") or text
+    return text if text.strip() else None
+
+
+def _number(stored: str, text: str) -> object:
+    """A number, with what the text that is shown for it adds to its meaning."""
+    if "%" in text:
+        return cells.from_percent(float(stored))
+    if not re.fullmatch(r"-?\d{1,15}", stored):
+        return float(stored)
+    return text if text != stored and text == stored.zfill(len(text)) else int(stored)
+
+
+def _text(element: Element) -> str:
+    if element.tag == f"{TEXT}s":
+        return " " * min(int(element.get(f"{TEXT}c", 1)), MOST_SPACES)
+    own = {f"{TEXT}tab": "\t", f"{TEXT}line-break": "\n"}.get(element.tag, element.text or "")
+    return own + "".join(_text(child) + (child.tail or "") for child in element)

@@ -1,0 +1,171 @@
+"""The tables of a sheet as one table of plants, with an account of every other line."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+
+from subst.scenarios import headers, percentages, spelling, totals
+from subst.scenarios.cells import Spill, TableError, blank, check_cells
+from subst.scenarios.heading import Heading
+from subst.scenarios.layout import Part
+from subst.scenarios.lines import MOST, NUMBERED, Line
+from subst.scenarios.rows import Row, check_length
+
+COMMENTED = re.compile(r"#+\s+[^\d\s]")
+
+
+@dataclass
+class Table:
+    """A header, with the parameters under their standard names, and rows of the same length."""
+
+    marks: spelling.Marks  # how to read 1.000
+    from_text: bool  # or else from cells that have types
+    row_name: Callable[[int], str] = "line {}".format
+    column_name: Callable[[int], str] = lambda column: f"column {column + 1}"
+    header: list[object] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    left_out: dict[int, str] = field(default_factory=dict)  # why, for what might pass for a plant
+    doubts: list[str] = field(default_factory=list)
+
+    def place(self, row: Row, name: str = "") -> str:
+        """Where a row, or one of its parameters, stands in the file."""
+        cell = [self.column_name(row.columns[name])] if name in row.columns else []
+        return ", ".join([self.row_name(row.line), *cell])
+
+    def leave_out(self, line: int, cells: Iterable[object], reason: str) -> None:
+        """Record that a line is not solved."""
+        first = next(str(cell).strip() for cell in cells if not blank(cell))
+        self.left_out[line] = f"{self.row_name(line)} ({first[:40]!r}) is left out: {reason}"
+
+
+def fill(table: Table, parts: Iterable[Part]) -> Table:
+    """Add these tables to an empty one. It is refused only if none of them is usable."""
+    keys: dict[tuple[str, int], int] = {}  # the position of the nth column with a title
+    done: list[tuple[Heading, list[Row]]] = []
+    seen = set()
+    for part in parts:
+        plants = [line for line in part.body if _is_plant(table, line, part.heading)]
+        used = {column for line in plants for column, _ in line.own()}
+        if (titles := tuple(part.heading.titles)) not in seen and not part.heading.fault:
+            table.doubts += headers.doubts(titles, part.heading.found)
+            seen.add(titles)
+        _account_for(table, part, plants, used, first=not done)
+        places = _places(part.heading, used, table.from_text, keys)
+        done.append((part.heading, [_row(table, line, part.heading, places) for line in plants]))
+        table.rows += done[-1][1]
+        check_cells(len(table.rows) * len(keys))
+    if all(heading.fault for heading, _ in done):
+        raise TableError(done[0][0].fault)
+    table.header = [title for title, _ in keys]
+    for row in table.rows:
+        row += [None] * (len(keys) - len(row))
+    _read_numbers(table, done)
+    table.doubts = list(dict.fromkeys(table.doubts))
+    check_length(len(table.rows))
+    return table
+
+
+def _is_plant(table: Table, line: Line, heading: Heading) -> bool:
+    """Whether a line under the header is no remark. A plant may be called "#1"."""
+    if not line.hashed:
+        return True
+    if line.is_remark and not line.is_header:
+        return False
+    on_a_parameter = next(line.own())[0] in heading.found.values()
+    if line.data and not (
+        COMMENTED.match(line.hashed) or (on_a_parameter and line.hashed.strip("#"))
+    ):
+        return True
+    table.leave_out(line.number, line.cells, "it starts with #, as a remark does")
+    return False
+
+
+def _account_for(table: Table, part: Part, plants: list[Line], used: set[int], first: bool) -> None:
+    """Say which lines are not solved, and which parameters are named but not used."""
+    heading = part.heading
+    for line in part.before:
+        if line.data >= MOST and line not in heading.above:
+            table.leave_out(line.number, line.cells, "it has no header above it")
+        elif not (first or line.is_remark or line.names):
+            table.leave_out(line.number, line.cells, "it is taken for the next table's title")
+    for line in heading.below:
+        if not line.names and any(line[column] for column in heading.found.values()):
+            table.leave_out(line.number, line.cells, "it gives units, which are not converted")
+        elif not line.names:
+            table.leave_out(line.number, line.cells, "it is taken for a part of the header")
+    solved = {line.number for line in plants if line.data >= MOST}
+    for line in (*part.before, heading.main, *heading.below, *part.body):
+        for column, name in _stray_names(line, heading, line.number in solved):
+            place = f"{table.row_name(line.number)}, {table.column_name(column)}"
+            table.doubts.append(f"{place} names {name}, which is not used from there")
+    for column, name in heading.overshadowed():
+        if column in used:
+            place = table.column_name(column)
+            table.doubts.append(f"{place} is not used, though the title {name} is merged over it")
+
+
+def _stray_names(line: Line, heading: Heading, plant: bool) -> Iterator[tuple[int, str]]:
+    """Where a line names a parameter that has no column, or begins a table off to the side."""
+    for column, cell in line.own() if line.names or not plant else ():
+        titled = column < heading.width and bool(heading.titles[column])
+        if isinstance(cell, str) and not (titled and (plant or line is heading.main)):
+            for name in headers.mentioned(cell):
+                unused = name not in heading.found and name not in headers.REQUIRED
+                if unused or (plant and line.is_header):
+                    yield column, name
+
+
+def _places(
+    heading: Heading, used: set[int], from_text: bool, keys: dict[tuple[str, int], int]
+) -> dict[int, int]:
+    """Where each of a table's columns goes in the one table, whose `keys` grow as need be."""
+    titles = dict(enumerate(heading.titles)) | {c: name for name, c in heading.found.items()}
+    # In a workbook, cells beyond the header are remarks. In CSV, they mean a row has slipped.
+    kept = {c for c in titles if titles[c]} | (used & set(titles) if from_text else used)
+    counts: Counter[str] = Counter()
+    places = {}
+    for column in sorted(kept):
+        title = titles.get(column, "")
+        if (
+            title in headers.PARAMETERS
+            and heading.found.get(title) != column
+            or (heading.fault and headers.parameter(title) and column not in heading.found.values())
+        ):
+            title = f"input_{title}"
+        counts[title] += 1
+        places[column] = keys.setdefault((str(title), counts[title]), len(keys))
+    return places
+
+
+def _row(table: Table, line: Line, heading: Heading, places: dict[int, int]) -> Row:
+    row = Row([None] * (max(places.values()) + 1), line.number, heading.found)
+    for column, cell in enumerate(line.cells):
+        if column in places:
+            if type(cell) is Spill:  # a value may be merged across parameters; a title is no value
+                cell = cell.cell if line.filled > 1 and column in heading.found.values() else None
+            row[places[column]] = cell
+    if heading.fault:
+        row.fault = f"its header, in {table.row_name(heading.main.number)}: {heading.fault}"
+    elif table.from_text and (extra := len(line.cells) - heading.width) > 0:
+        cause = f"{len(places) + extra} cells under {len(places)} headers"
+        row.fault = f"{cause}; quote any cell that holds the separator"
+    elif all(blank(row[places[column]]) for column in heading.found.values()):
+        row.fault = "no parameters in this row; if it is a remark, start it with #"
+    elif line.hashed and not (NUMBERED.match(line.hashed) and " " not in line.hashed[:2]):
+        row.warnings.append("it is solved despite the #; to leave it out, write '# ' and a word")
+    return row
+
+
+def _read_numbers(table: Table, done: list[tuple[Heading, list[Row]]]) -> None:
+    """Settle what depends on whole columns: the decimal mark, percentages and totals."""
+    found = headers.columns(table.header)
+    cells = (row[column] for row in table.rows for column in found.values())
+    table.marks = spelling.decimal_marks(cells, table.marks)
+    for heading, rows in done:
+        for name in heading.found:
+            percent = heading.in_percent(name)
+            table.doubts += percentages.settle(rows, name, found[name], percent, table.marks)
+    for row in totals.find(table.rows, found, table.marks):
+        table.leave_out(row.line, row, "it is the total of other rows")
+    table.rows = [row for row in table.rows if row.line not in table.left_out]

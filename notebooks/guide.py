@@ -119,7 +119,7 @@ show_table(results[["site", "optimal_profit_rate", "Q", "T1", "T2", "heuristic_g
 # ```
 #
 # For a spreadsheet, put one plant in each row under the headers `h`, `mu`, `p`, `lambda1`, `lambda2`,
-# `s1` and `s2`, and save it as xlsx or CSV. Your other columns are kept.
+# `s1` and `s2`, and save it as xlsx, ods or CSV. Your other columns are kept.
 #
 # ```console
 # $ subst batch examples/plants.xlsx -o results.xlsx

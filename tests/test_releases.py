@@ -1,9 +1,10 @@
-"""Notebooks and pickles from an earlier release keep working.
+"""Notebooks, pickles and spreadsheets from an earlier release keep working.
 
 `data/release-1` was written by commit b7cc5f9: the path of each of its modules, every name that
-its notebooks took from the package, and a pickle of its results.
+its notebooks took from the package, a pickle of its results, and what it made of a batch.
 """
 
+import csv
 import pickle
 import subprocess
 import sys
@@ -18,6 +19,7 @@ import subst
 from subst._moves import MOVES
 from subst.rules.comparison import compare
 from tests.plants import BASE
+from tests.terminal import run
 
 RELEASE = Path(__file__).parent / "data" / "release-1"
 MODULES = (RELEASE / "modules.txt").read_text().split()
@@ -84,6 +86,19 @@ def test_its_other_results_are_whole(stored):
     assert stored["outcome"] == subst.thesis.run("5.7")[1]
     assert stored["cell"] == subst.thesis.ledger_cells(("5.9",))[0]
     assert stored["axes"] == PLANT.axes
+
+
+@pytest.mark.parametrize("name", ["plants.csv", "results.csv", "results.xlsx"])
+def test_its_plants_and_its_own_outputs_give_its_results(name):
+    with open(RELEASE / "batch" / "results.csv", encoding="utf-8", newline="") as file:
+        expected = list(csv.DictReader(file))
+    result = run("batch", RELEASE / "batch" / name)
+    assert result.status == 1  # for the row with a typing error
+    for row, old in zip(result.rows, expected, strict=True):
+        assert list(row) == list(old)
+        assert old.pop("warning") in row.pop("warning")
+        for title, cell in old.items():
+            assert row[title] == cell or float(row[title]) == approx(float(cell), rel=1e-9)
 
 
 def test_threads_may_import_one_old_path_at_once():

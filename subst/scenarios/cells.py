@@ -19,6 +19,8 @@ class TableError(ValueError):
 class Share(float):
     """A number that is known to be a percentage: 40% is ``Share(0.4)``."""
 
+    stored: float | None = None  # what the cell held, if that was 40
+
 
 class Unusable(str):
     """The text to write for a cell that cannot be trusted, what it `held`, and the `cause`."""
@@ -90,7 +92,9 @@ def shown(number: float, number_format: str) -> object:
 
 def from_percent(number: float) -> Share:
     """So many per cent, as the float that typing the fraction would give."""
-    return Share(f"{number / 100:.15g}")
+    share = Share(f"{number / 100:.15g}")
+    share.stored = number
+    return share
 
 
 def check_cells(cells: int) -> None:

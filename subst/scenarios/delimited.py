@@ -87,16 +87,16 @@ def _separator(text: str) -> tuple[Score, str]:
 
 
 def _records(text: str, separator: str) -> Lines:
-    lines, start = io.StringIO(text, newline="").readlines(), 0
-    while start < len(lines):
-        rest = (lines[i] for i in range(start, len(lines)))
-        reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
+    file, number = io.StringIO(text, newline=""), 1
+    while (start := file.tell()) < len(text):
+        reader = csv.reader(file, delimiter=separator, skipinitialspace=True, strict=True)
         try:
             cells, length = next(reader), reader.line_num
         except csv.Error:  # a stray quote must not swallow the lines that follow
-            line, length = lines[start].rstrip(), 1
+            file.seek(start)
+            line, length = file.readline().rstrip(), 1
             if len(line) > csv.field_size_limit():
-                raise TableError(f"line {start + 1} is too long to be a row of a table") from None
+                raise TableError(f"line {number} is too long to be a row of a table") from None
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        yield start + 1, cells
-        start += length
+        yield number, cells
+        number += length

@@ -14,8 +14,8 @@ from subst.scenarios.spelling import CODE, SHARES, fold, letters, tidy
 PARAMETERS = [*(field.name for field in fields(Model)), *FEATURES]
 REQUIRED = [field.name for field in fields(Model) if field.default is MISSING]
 MEASURED = ("h", "h2", "mu", "lambda1", "lambda2", "s1", "s2", "w1", "w2", "setup_cost")
-NAMES = {"h1": "h", **{letters(name): name for name in PARAMETERS}}
 TURKISH = {"alfa": "alpha", "lamda1": "lambda1", "lamda2": "lambda2", "mü": "mu"}
+NAMES = {"h1": "h", **{letters(name): name for name in PARAMETERS}, **TURKISH}
 HINTS = {  # too unlike the name for a near miss
     "setup": "setupcost",
     "backlog": "backloglimit",
@@ -54,10 +54,8 @@ def _parameter(text: str) -> str | None:
         return name
     text = fold(text).replace("_", " ")
     for qualifier, names in ((PERCENT, SHARES), (MEASURE, MEASURED)):
-        key = letters(FILLER.sub("", qualifier.sub(" ", text)))
-        if (name := NAMES.get(key) or TURKISH.get(key)) in names and (
-            qualifier.search(text) or key in TURKISH
-        ):
+        bare, qualified = qualifier.subn(" ", text)
+        if qualified and (name := NAMES.get(letters(FILLER.sub("", bare)))) in names:
             return name
     return None
 

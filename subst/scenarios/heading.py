@@ -2,10 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from subst.scenarios import headers
-from subst.scenarios.cells import Spill, TableError, Unusable
+from subst.scenarios.cells import TableError, Unusable
 from subst.scenarios.headers import PERCENT, REQUIRED, is_unit, parameter
 from subst.scenarios.lines import MOST, Line
 from subst.scenarios.spelling import SHARES, absent, fold, is_datum, letters
@@ -13,7 +13,8 @@ from subst.scenarios.spelling import SHARES, absent, fold, is_datum, letters
 DEEPEST = 6  # lines on either side of the names
 GRADE = re.compile(r"(?:class|grade|type|product|sinif|kalite|ürün)?([12])(?:sinif|kalite)?")
 CAPTION = re.compile(r"(unit|description|note|comment|source|meaning)s?|birim(ler)?|açiklama|not")
-PURE_NUMBER = re.compile(r"1|[\[(]?0\s*(-|–|\.\.+|to|[,;] ?(?=1[\])]))\s*1(00)?\s*%?[\])]?|1/0|0/1")
+RANGE = re.compile(r"1|[\[(]?0\s*(-|–|\.\.+|to|[,;] ?(?=1[\])]))\s*1(00)?\s*%?[\])]?|1/0|0/1")
+DASHES = re.compile(r"\[?[-–—=_]+\]?")
 HEDGED = re.compile(r"(?<![a-z\d])\d[\d.,]*\s*%|%\s*\d|\b(not|no|or)\b")  # "with 18% VAT"
 
 
@@ -26,7 +27,7 @@ class Heading:
     def __init__(self, above: Sequence[Line], main: Line, below: Sequence[Line] = ()) -> None:
         self.above = [line for line in above[-DEEPEST:] if _is_upper(line, main)]
         self.main, self.below = main, list(below)
-        self.width = max(line.width for line in self.lines)
+        self.width = max(line.width for line in self.lines if line is main or line.names)
         self.titles = self._titles()
         try:
             self.found, self.fault = headers.columns(self.titles), ""
@@ -42,25 +43,19 @@ class Heading:
     def _titles(self) -> list[str]:
         """Each column's own title, unless another line is what names the column."""
         titles = [self.main.text(column) for column in range(self.width)]
-        counts = Counter(map(parameter, titles))
-        taken = {name for name in counts if counts[name] == 1}
         others = [*self.below, *reversed(self.above)]
+        counts = Counter(map(parameter, titles))
+        taken = {name for name in counts if counts[name] == 1} | {None}
         groups = [self._groups(line) for line in self.lines]
         for column, own in enumerate(titles if others else ()):
             if parameter(own) and counts[parameter(own)] == 1:
                 continue
-            labels = [(line, line.text(column)) for line in others if line[column] is not None]
-            names = [
-                label
-                for line, label in labels
-                # Above a title of the user's own, a lone name may stand for a group of columns.
-                if not own or is_unit(own) or len(line.names) > 1 or parameter(label) in REQUIRED
-            ]
-            names.append(" ".join(filter(None, (line.text(column) for line in self.lines))))
-            names[:0] = _graded([group[column] for group in groups])
-            named = (n for n in names if parameter(n) and parameter(n) not in taken)
-            plain = (label for line, label in labels if line.filled > 1 or line in self.below)
-            titles[column] = next(named, None) or own or next(plain, "")
+            graded = _graded([group[column] for group in groups])
+            wrapped = " ".join(line.text(column) for line in self.lines).strip()
+            single = [line.text(column) for line in others if _may_name(line, column, own)]
+            names = [name for name in (*graded, *single, wrapped) if parameter(name) not in taken]
+            spare = [line.text(column) for line in others if line.filled > 1 or line in self.below]
+            titles[column] = next(filter(None, (*names, own, *spare)), "")
             taken.add(parameter(titles[column]))
         return titles
 
@@ -88,54 +83,52 @@ class Heading:
 
     def _has_units(self, line: Line, last: bool) -> bool:
         """Whether a line holds units or descriptions, and not a plant with words for numbers."""
-        cells = {name: line[column] for name, column in self.found.items()}
-        cells = {name: cell for name, cell in cells.items() if not absent(name, cell)}
-        words = {cell for cell in cells.values() if not is_datum(cell)}
-        numbers = {name: str(cell).strip() for name, cell in cells.items() if is_datum(cell)}
-        if not words or any(
-            n in headers.MEASURED or not PURE_NUMBER.fullmatch(t) for n, t in numbers.items()
-        ):
-            return False
-        if any(CAPTION.fullmatch(letters(cell)) for _, cell in line.own()):
-            return True
-        return any(map(is_unit, words)) or (not last and len(words) >= len(REQUIRED))
+        words = set()
+        for name, column in self.found.items():
+            if absent(name, cell := line[column]):
+                continue
+            if not is_datum(cell):
+                words.add(cell)
+            elif name in headers.MEASURED or not RANGE.fullmatch(line.text(column)):
+                return False
+        labels = [line.text(column) for column, _ in line.own()]
+        return bool(words) and (
+            any(map(is_unit, words))
+            or any(CAPTION.fullmatch(letters(label)) for label in labels)
+            or all(map(DASHES.fullmatch, labels))
+            or (not last and len(words) >= len(REQUIRED))
+        )
 
     def in_percent(self, name: str) -> bool | None:
         """Whether a column is in per cent; None if a label only hints at it."""
         column = self.found[name]
-        labels = [line.text(column) for line in (self.main, *self.below)] + [self.titles[column]]
-        hints = []
-        if name in SHARES:
-            hints = [self._groups(line)[column] for line in self.above]
-            hints += [
-                str(cell.cell) for line in self.below if type(cell := _at(line, column)) is Spill
-            ]
-            labels += [line.text(column) for line in self.above if line.filled > 1]
-        marked = [text for text in map(fold, labels) if PERCENT.search(text)]
-        if name not in SHARES:  # "holding cost, some % of price" describes, and gives no unit
-            marked = [
-                text for text in marked if parameter(text) or PERCENT.match(text.lstrip("[("))
-            ]
-        if not all(map(HEDGED.search, marked)):
+        labels = [self.titles[column], *(line.text(column) for line in (self.main, *self.below))]
+        if name not in SHARES:  # "cost, as a % of the price" is a description, and not a unit
+            units = (text for text in labels if parameter(text) or text.lstrip("[(")[:1] == "%")
+            return any(map(_says_percent, units))
+        upper = [line.text(column) for line in self.above if line.filled > 1]
+        if any(map(_says_percent, labels + upper)):
             return True
-        hinted = name in SHARES and (marked or any(PERCENT.search(fold(hint)) for hint in hints))
+        shared: list[object] = [self._groups(line)[column] for line in self.above]
+        shared += [line.spill(column) for line in self.below]
+        hinted = any(map(_says_percent, shared)) or PERCENT.search(fold(" ".join(labels)))
         return None if hinted else False
 
-    def overshadowed(self) -> Iterator[tuple[int, str]]:
-        """Each further column under a merged title, with the parameter that the title names."""
-        for column in set(range(self.width)) - set(self.found.values()):
-            for line in self.lines:
-                cell = _at(line, column)
-                if (
-                    type(cell) is Spill
-                    and not self.titles[column]
-                    and (name := parameter(cell.cell))
-                ):
-                    yield column, name
+    def overshadowed(self, columns: Iterable[int]) -> Iterator[tuple[int, str]]:
+        """Those of these columns that lie under a parameter's merged title, and do not give it."""
+        for column in sorted(columns):
+            if self.titles[column : column + 1] == [""]:
+                names = (parameter(line.spill(column)) for line in self.lines)
+                yield from ((column, name) for name in names if name)
 
 
-def _at(line: Line, column: int) -> object:
-    return line.cells[column] if column < len(line.cells) else None
+def _says_percent(label: object) -> bool:
+    return bool(PERCENT.search(fold(label))) and not HEDGED.search(fold(label))
+
+
+def _may_name(line: Line, column: int, own: str) -> bool:
+    """Beside a title of the user's `own`, a lone name may be that of a group of columns."""
+    return not own or is_unit(own) or len(line.names) > 1 or parameter(line[column]) in REQUIRED
 
 
 def _is_upper(line: Line, main: Line) -> bool:
@@ -148,7 +141,8 @@ def _is_upper(line: Line, main: Line) -> bool:
     for column, cell in line.own():
         if (name := parameter(cell)) and not isinstance(cell, Unusable):
             beside, under = line[column + 1], parameter(main.text(column))
-            if beside is not None and (is_datum(beside) or (line.filled == 2 and not column)):
+            legend = line.filled == 2 and len(line.names) == 1 and not column
+            if beside is not None and (is_datum(beside) or legend):
                 return False
             if under and not under.startswith(name):
                 return False

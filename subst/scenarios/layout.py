@@ -2,17 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, takewhile
 from typing import NamedTuple
 
-from subst.scenarios.cells import Lines, Spill, TableError, check_cells
+from subst.scenarios.cells import Lines, TableError, check_cells
 from subst.scenarios.headers import REQUIRED, parameter
-from subst.scenarios.heading import Heading
+from subst.scenarios.heading import DEEPEST, Heading
 from subst.scenarios.lines import MOST, Line, filled
 from subst.scenarios.rows import check_length
 from subst.scenarios.spelling import is_datum
 
 HEADER_WITHIN = 100  # lines
+SPARE = 1000  # lines that may yet turn out to be no plants, such as totals
 LINES_PER_PLANT = 5  # at most, on average, counting remarks and repeated headers
 
 
@@ -59,9 +60,8 @@ def gather(lines: Lines) -> list[Line]:
     kept, plants = [], 0
     for line in filled(lines):
         kept.append(line)
-        plants += line.data > 0
-        check_length(max(plants // 2 if line.data < MOST else plants, 0) - 10 * HEADER_WITHIN)
-        check_length((len(kept) - HEADER_WITHIN) // LINES_PER_PLANT)
+        plants += line.data >= MOST
+        check_length(max(plants, len(kept) // LINES_PER_PLANT) - SPARE)
     return kept
 
 
@@ -73,13 +73,7 @@ def turn(lines: Sequence[Line], from_text: bool) -> Lines:
         _check_even(lines)
     for column in range(width):
         if any(line[column] is not None for line in lines):
-            yield column + 1, [_spread(line, column) for line in lines]
-
-
-def _spread(line: Line, column: int) -> object:
-    """A cell. One that is merged across several plants is shared by them, unless it is a title."""
-    cell = line.cells[column] if column < len(line.cells) else None
-    return (cell.cell if line.filled > 1 else None) if type(cell) is Spill else cell
+            yield column + 1, [line.seen(column) for line in lines]
 
 
 def _check_even(lines: Sequence[Line]) -> None:
@@ -127,9 +121,12 @@ def _first_header(head: Sequence[Line]) -> int:
 
 
 def _starts_table(line: Line, current: Heading) -> bool:
-    if not line.is_header or (len(line.hashed) > 1 and not current.main.hashed):
+    """Whether a line is a header, if only one of titles that mean nothing to us."""
+    if (line.data and not line.is_header) or (len(line.hashed) > 1 and not current.main.hashed):
         return False
-    cells = [line[column] for column in current.found.values()]
+    cells = [line[column] for name, column in current.found.items() if name in REQUIRED]
+    if not line.is_header:
+        return len(set(cells) - {None}) == len(REQUIRED) and not current.takes(line, last=True)
     return sum(cell is not None and is_datum(cell) for cell in cells) < MOST  # else, a side note
 
 
@@ -146,9 +143,15 @@ def _lead_in(body: list[Line], main: Line, heading: Heading) -> list[Line]:
 def _part(before: list[Line], main: Line, body: list[Line], last: Part | None) -> Part:
     """A table, with the lines that belong to its heading moved there."""
     heading = Heading(before, main)
+    words = [line for line in takewhile(lambda line: not line.data, body) if not line.is_remark]
+    while words and not (words[-1].names and heading.takes(words[-1])):
+        words.pop()
+    heading = Heading(before, main, words[-DEEPEST:]) if words else heading  # down to the last name
     for end, order in ((False, body), (True, body[::-1])):
         for line in order:
-            if line not in heading.below and heading.takes(line, end):
+            if line in heading.below:
+                continue
+            if heading.takes(line, end):
                 heading = Heading(before, main, [*heading.below, line])
             elif not line.is_remark:
                 break

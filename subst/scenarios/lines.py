@@ -36,6 +36,15 @@ class Line:
         """The column and content of each cell that has something of its own."""
         return ((column, cell) for column, cell in enumerate(self.cells) if not blank(cell))
 
+    def spill(self, column: int) -> object:
+        """The merged cell that reaches a column from the left, or None."""
+        cell = self.cells[column] if column < len(self.cells) else None
+        return cell.cell if type(cell) is Spill else None
+
+    def seen(self, column: int) -> object:
+        """The value in a column, its own or a shared one. A title across the line is no value."""
+        return self.spill(column) if self[column] is None and self.filled > 1 else self[column]
+
     def text(self, column: int) -> str:
         """A cell as a label."""
         cell = self[column]

@@ -13,6 +13,7 @@ from xml.etree.ElementTree import Element, iterparse
 
 from subst.scenarios import cells
 from subst.scenarios.cells import Lines, Range, Sheet, TableError
+from subst.scenarios.rows import MOST_ROWS
 
 OFFICE, TABLE, TEXT, STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -20,6 +21,7 @@ OFFICE, TABLE, TEXT, STYLE = (
 )
 CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 LAST_COLUMN = 2**14
+TOO_WIDE = f"it is damaged: a row has more than {LAST_COLUMN:,} cells"
 MOST_SPACES = 100  # in one run: more is only padding, and the file may claim any number
 DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 
@@ -59,16 +61,22 @@ def sheets(content: IO[bytes]) -> list[Sheet]:
 
 def _parts(content: IO[bytes]) -> Iterator[Element]:
     """Each style, row and sheet as it ends. What has been seen is let go."""
-    wanted = {f"{STYLE}style", f"{TABLE}table-row", f"{TABLE}table"}
     within: list[Element] = []
+    whole, size = None, 0  # the style or row that is being read, and its number of elements
     for event, element in iterparse(content, ("start", "end")):
         if event == "start":
-            if within and len(within[-1]) > 4 * LAST_COLUMN:
-                raise TableError(f"it is damaged: a row has more than {LAST_COLUMN:,} cells")
             within.append(element)
-        elif within.pop().tag in wanted:
-            yield element
-            within[-1].remove(element)
+            if whole is None and element.tag in (f"{STYLE}style", f"{TABLE}table-row"):
+                whole, size = element, 0
+            size += whole is not None
+            if size > 20 * LAST_COLUMN:
+                raise TableError(TOO_WIDE)
+        elif within.pop() is whole or whole is None:
+            if element is whole or element.tag == f"{TABLE}table":
+                yield element
+            whole = None
+            if within:
+                within[-1].remove(element)
 
 
 def _count(element: Element, name: str) -> int:
@@ -83,7 +91,7 @@ def _runs(row: Element, top: int, merged: list[Range]) -> Iterator[Run]:
         if element.tag == f"{TABLE}table-cell" and (cell := _value(element)) is not None:
             across, down = _count(element, "columns-spanned"), _count(element, "rows-spanned")
             if start + length + across - 1 > LAST_COLUMN:
-                raise TableError(f"it is damaged: a row has more than {LAST_COLUMN:,} cells")
+                raise TableError(TOO_WIDE)
             if across * down > 1:
                 merged.append(Range(start + 1, top, start + across, top + down - 1))
             yield Run(start, length, cell)
@@ -98,6 +106,9 @@ def _contents(rows: Rows, merged: list[Range]) -> tuple[Lines, list[Range]]:
                 values += [None] * (start - len(values)) + [cell] * length
             yield from ((number, values) for number in numbers)
 
+    # Refuse at once what would take long to count. A row repeated without end has its own message.
+    sizes = (min(len(at), MOST_ROWS) * (runs[-1].start + runs[-1].length) for at, runs in rows)
+    cells.check_cells(sum(sizes))
     return lines(), merged
 
 
@@ -130,11 +141,12 @@ def _value(cell: Element) -> object:
 
 def _number(stored: str, text: str) -> object:
     """A number, with what the text that is shown for it adds to its meaning."""
-    if "%" in text:
-        return cells.from_percent(float(stored))
-    if not re.fullmatch(r"-?\d{1,15}", stored):
-        return float(stored)
-    return text if text != stored and text == stored.zfill(len(text)) else int(stored)
+    number = int(stored) if re.fullmatch(r"-?\d{1,15}", stored) else float(stored)
+    if "%" in text and (digits := re.search(r"\d*[.,]?\d+", text)):
+        seen = float(digits[0].replace(",", "."))
+        scaled = abs(100 * number - seen) < abs(number - seen)
+        return cells.Share(number) if scaled else cells.from_percent(number)
+    return text if stored.isdigit() and stored != text == stored.zfill(len(text)) else number
 
 
 def _text(element: Element) -> str:

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 from subst.model.events import Plant
 from subst.model.validation import ParameterError
-from subst.scenarios import spelling
+from subst.scenarios import headers, spelling
 from subst.scenarios.assembly import CHECKS, FEATURES, assemble
 from subst.scenarios.cells import ERROR, Share, TableError
 from subst.scenarios.headers import REQUIRED, SHORT
-from subst.scenarios.headers import columns as columns  # earlier releases had these two here
-from subst.scenarios.headers import parameter as parameter
+
+# Programs written for an earlier release take these three from here.
+PARAMETERS, columns, parameter = headers.PARAMETERS, headers.columns, headers.parameter
 
 MOST_ROWS = 100_000
 ABSENT = {

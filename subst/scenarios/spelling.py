@@ -28,6 +28,7 @@ NUMERAL = re.compile(rf"[-+(%'\s]*({CODE}\s*)?[.,]?\d(?!\s*/\s*[^\W\d])")  # but
 TURKISH_I = str.maketrans({"ı": "i", "\u0307": None})  # İ folds to i and a dot above
 GREEK = str.maketrans({"μ": "mu", "λ": "lambda", "α": "alpha"})
 SYMBOLS = str.maketrans({"−": "-", "٪": "%", **dict.fromkeys("$€£¥₺₹\u200b\ufeff")})
+PLAIN = re.compile(r"[0-9]+(\.[0-9]+)?")
 AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 NOTATIONS = {  # by decimal mark
     mark: re.compile(
@@ -69,6 +70,8 @@ def is_datum(cell: object) -> bool:
     if not isinstance(cell, str) or isinstance(cell, Unusable):
         return True
     text = cell.strip()
+    if text.replace(".", "").isdigit():  # as most are
+        return True
     return bool(NUMERAL.match(tidy(text)) or ERROR.fullmatch(text)) or valid.missing(text)
 
 
@@ -144,6 +147,8 @@ def _possible_marks(text: str) -> list[str]:
 
 
 def _number(name: str, cell: str, marks: Marks) -> float:
+    if PLAIN.fullmatch(cell) and not AMBIGUOUS.fullmatch(cell):  # as most are
+        return float(cell)
     text, percent = _bare(cell), "%" in tidy(cell)
     if percent and name not in SHARES:
         raise valid.refuse(name, cell, f"only {', '.join(SHARES)} can be percentages")

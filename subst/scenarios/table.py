@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 from subst.scenarios import headers, percentages, spelling, totals
-from subst.scenarios.cells import Spill, TableError, blank, check_cells
+from subst.scenarios.cells import Share, Spill, TableError, blank, check_cells
 from subst.scenarios.heading import Heading
 from subst.scenarios.layout import Part
-from subst.scenarios.lines import MOST, NUMBERED, Line
+from subst.scenarios.lines import MOST, Line
 from subst.scenarios.rows import Row, check_length
 
 COMMENTED = re.compile(r"#+\s+[^\d\s]")
@@ -52,9 +52,14 @@ def fill(table: Table, parts: Iterable[Part]) -> Table:
             seen.add(titles)
         _account_for(table, part, plants, used, first=not done)
         places = _places(part.heading, used, table.from_text, keys)
-        done.append((part.heading, [_row(table, line, part.heading, places) for line in plants]))
-        table.rows += done[-1][1]
-        check_cells(len(table.rows) * len(keys))
+        check_cells((len(table.rows) + len(plants)) * len(keys))
+        rows = [_row(table, line, part.heading, places) for line in plants]
+        if not all(line.hashed for line in plants):  # or else, that is how plants are named here
+            for line, row in zip(plants, rows, strict=True):
+                if line.hashed and not line.hashed[1:2].isdigit() and not row.fault:
+                    row.warnings.append("it is solved despite the #; write '# A' to leave out A")
+        done.append((part.heading, rows))
+        table.rows += rows
     if all(heading.fault for heading, _ in done):
         raise TableError(done[0][0].fault)
     table.header = [title for title, _ in keys]
@@ -72,10 +77,8 @@ def _is_plant(table: Table, line: Line, heading: Heading) -> bool:
         return True
     if line.is_remark and not line.is_header:
         return False
-    on_a_parameter = next(line.own())[0] in heading.found.values()
-    if line.data and not (
-        COMMENTED.match(line.hashed) or (on_a_parameter and line.hashed.strip("#"))
-    ):
+    on_a_number = next(line.own())[0] in heading.found.values() and line.hashed.strip("#")
+    if line.data and not on_a_number and not COMMENTED.match(line.hashed):
         return True
     table.leave_out(line.number, line.cells, "it starts with #, as a remark does")
     return False
@@ -88,7 +91,7 @@ def _account_for(table: Table, part: Part, plants: list[Line], used: set[int], f
         if line.data >= MOST and line not in heading.above:
             table.leave_out(line.number, line.cells, "it has no header above it")
         elif not (first or line.is_remark or line.names):
-            table.leave_out(line.number, line.cells, "it is taken for the next table's title")
+            table.leave_out(line.number, line.cells, "it is taken for a part of the next header")
     for line in heading.below:
         if not line.names and any(line[column] for column in heading.found.values()):
             table.leave_out(line.number, line.cells, "it gives units, which are not converted")
@@ -99,10 +102,9 @@ def _account_for(table: Table, part: Part, plants: list[Line], used: set[int], f
         for column, name in _stray_names(line, heading, line.number in solved):
             place = f"{table.row_name(line.number)}, {table.column_name(column)}"
             table.doubts.append(f"{place} names {name}, which is not used from there")
-    for column, name in heading.overshadowed():
-        if column in used:
-            place = table.column_name(column)
-            table.doubts.append(f"{place} is not used, though the title {name} is merged over it")
+    for column, name in heading.overshadowed(used):
+        place = table.column_name(column)
+        table.doubts.append(f"{place} is not used, though the title {name} is merged over it")
 
 
 def _stray_names(line: Line, heading: Heading, plant: bool) -> Iterator[tuple[int, str]]:
@@ -127,24 +129,21 @@ def _places(
     places = {}
     for column in sorted(kept):
         title = titles.get(column, "")
-        if (
-            title in headers.PARAMETERS
-            and heading.found.get(title) != column
-            or (heading.fault and headers.parameter(title) and column not in heading.found.values())
-        ):
-            title = f"input_{title}"
+        if heading.fault and headers.parameter(title) and column not in heading.found.values():
+            title = f"input_{title}"  # it is given twice
         counts[title] += 1
         places[column] = keys.setdefault((str(title), counts[title]), len(keys))
     return places
 
 
 def _row(table: Table, line: Line, heading: Heading, places: dict[int, int]) -> Row:
+    """A line's cells in their new places. Only parameters are scaled, or share a merged cell."""
     row = Row([None] * (max(places.values()) + 1), line.number, heading.found)
     for column, cell in enumerate(line.cells):
-        if column in places:
-            if type(cell) is Spill:  # a value may be merged across parameters; a title is no value
-                cell = cell.cell if line.filled > 1 and column in heading.found.values() else None
-            row[places[column]] = cell
+        if column in heading.found.values():
+            row[places[column]] = line.seen(column) if type(cell) is Spill else cell
+        elif column in places and type(cell) is not Spill:
+            row[places[column]] = cell.stored or cell if isinstance(cell, Share) else cell
     if heading.fault:
         row.fault = f"its header, in {table.row_name(heading.main.number)}: {heading.fault}"
     elif table.from_text and (extra := len(line.cells) - heading.width) > 0:
@@ -152,8 +151,6 @@ def _row(table: Table, line: Line, heading: Heading, places: dict[int, int]) -> 
         row.fault = f"{cause}; quote any cell that holds the separator"
     elif all(blank(row[places[column]]) for column in heading.found.values()):
         row.fault = "no parameters in this row; if it is a remark, start it with #"
-    elif line.hashed and not (NUMBERED.match(line.hashed) and " " not in line.hashed[:2]):
-        row.warnings.append("it is solved despite the #; to leave it out, write '# ' and a word")
     return row
 
 

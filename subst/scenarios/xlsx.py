@@ -76,7 +76,7 @@ def _lines(sheet: Any, formulas: dict[tuple[int, int], str]) -> Lines:
 def _value(cell: Any) -> object:
     if cell.data_type == "e":
         return cells.error(cell.value)
-    if cell.data_type == "n" and cell.has_style:
+    if cell.data_type == "n":
         return cells.shown(cell.value, cell.number_format)
     return cell.value
 

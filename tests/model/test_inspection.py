@@ -247,7 +247,7 @@ def test_a_faulty_policy_is_named(tool, wishes, complaint):
 
 
 @pytest.mark.parametrize("name", ["upward", "interior", "scheme", "h"])
-@pytest.mark.parametrize("value", [pd.NA, np.ones(2)])
+@pytest.mark.parametrize("value", [pd.Series([True]), np.ones(2)])
 def test_a_value_that_is_neither_true_nor_false_is_named(name, value):
     with pytest.raises(subst.ParameterError, match=f"^{name} = "):
         replace(BASE, **{name: value})

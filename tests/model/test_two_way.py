@@ -74,7 +74,7 @@ def test_freedom_never_hurts_and_pays_only_under_the_conditions_of_chapter_11(ba
         assert both == close(no_refusal)
 
 
-@pytest.mark.parametrize("bad", [{"refusal": "no"}, {"upward_interior": None}, {"p": 2}])
+@pytest.mark.parametrize("bad", [{"refusal": "no"}, {"upward_interior": 2}, {"p": 2}])
 def test_bad_values_are_refused_by_name(bad):
     with pytest.raises(subst.ParameterError, match=f"^{next(iter(bad))} = "):
         extend(TwoWayModel, BASE, **bad)

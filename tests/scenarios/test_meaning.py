@@ -104,6 +104,12 @@ def test_a_percent_sign_counts_once(tmp_path, save, title):
     assert plants_in(result) == [plant(lost_sales=1.5)] * len(cells)
 
 
+@pytest.mark.parametrize("save", WORKBOOKS)
+def test_other_columns_keep_the_numbers_that_they_hold(tmp_path, save):
+    result = read_batch(tmp_path, save(with_column("load (%)", 40, Signed(40), Percent(0.4))))
+    assert [row["load (%)"] for row in result.rows] == ["40", "40", "0.4"]
+
+
 def test_a_number_that_is_likely_either_way_is_refused_even_when_fed_back(tmp_path):
     result = read_batch(tmp_path, as_csv(with_column("lost_sales (%)", 1.2)))
     assert "lost_sales = 1.2: under a % header it could be 1.2% or 120%" in result.err
@@ -202,6 +208,11 @@ READ = {  # the text, its plants, and what is said of it
         [{"scheme": "plain", "h2": 9}],
         "",
     ),
+    "an index as pandas writes it": (
+        f",{HEADER[5:]}\n,cost,line,line,demand,demand,price,price\nscheme\nplain,{ROW}",
+        [{"scheme": "plain"}],
+        "line 2",
+    ),
     "names above descriptions": (
         f",,,,,,,,scheme,h2\n{HEADER},Revenue,Cost of class 2\nA,{ROW},plain,9",
         [{"scheme": "plain", "h2": 9}],
@@ -253,7 +264,7 @@ READ = {  # the text, its plants, and what is said of it
     "a setting at the side": (f"{HEADER},,,\nA,{ROW},,h2,9", [{}], "line 2, column 10 names h2"),
     "a table of settings": (f"scheme,alpha\nplain,0.3\n\n{ONE}", [{}], "names alpha"),
     "a list of names above": ("".join(f"{name},its meaning\n" for name in NAMES) + ONE, [{}], ""),
-    "a percentage in a title": (f"Plants at 95% of capacity\n{ONE}", [{}], ""),
+    "a percentage in a title": (f"At 95% load\n{HEADER},alpha\nA,{ROW},2", [{"alpha": 2}], ""),
     "a price with tax": (ONE.replace("s1", "s1 (with 18% VAT)"), [{}], "not converted"),
     "a lost % sign": (f"{HEADER},alpha..\nA,{ROW},20", [{"alpha": 20}], "if 20% is meant"),
     "two currencies": (ONE.replace("500,", "500 TL,$"), [{}], "mixes currencies"),
@@ -262,6 +273,7 @@ READ = {  # the text, its plants, and what is said of it
         [{"alpha": 0.3}],
         "line 2 ('unit') is left out: it gives units",
     ),
+    "dashes for units": (f"{HEADER}\n{',-' * 7}\nA,{ROW}", [{}], "line 2 ('-') is left out"),
     "units above": (
         f",TL,1/day,,1/day,1/day,TL,TL,%\n{HEADER},alpha\nA,{ROW},30",
         [{"alpha": 0.3}],
@@ -302,10 +314,16 @@ READ = {  # the text, its plants, and what is said of it
         "line 4: it is the sum of the rows above",
     ),
     "a plant called Total": (f"{TWO}Total,9,{ROW[2:]}", [{}, {}, {"h": 9}], "labelled as a total"),
+    "a note that speaks of a sum": (
+        f"{HEADER},alpha\nA,{ROW},\nA lump sum,{ROW},0.5",
+        [{}, {"alpha": 0.5}],
+        "yet is solved as a plant",
+    ),
     "a mean": (f"{TWO}Average,{ROW}", [{}, {}, {}], "labelled as a total or a mean"),
     "a row commented out": (f"{ONE}# B,{ROW}", [{}], "line 3 ('# B') is left out"),
     "a number commented out": (f"{HEADER[5:]}\n{ROW}\n#{ROW}", [{}], "line 3 ('#5') is left out"),
     "a name with #": (f"{ONE}#B,{ROW}", [{}, {}], "line 3: it is solved despite the #"),
+    "only names with #": (f"{HEADER}\n#A,{ROW}\n#B,{ROW}", [{}, {}], ""),
     "a numbered plant": (f"{ONE}#2,{ROW}", [{}, {}], ""),
     "numpy's header": (f"# {HEADER[5:]}\n{ROW}", [{}], ""),
     "plants in columns": (
@@ -327,6 +345,7 @@ def test_a_layout_is_understood(tmp_path, case):
 
 
 REFUSED = {
+    "9 cells under 8 headers": f"{'a long title,' * 9}\n{ONE}B,5,0,5,0.4,0.2,0.2,500,1000",
     "line 4: its header, in line 3: no column for s2": f"{ONE}{HEADER[:-3]}\nB,{ROW[:-5]}",
     "line 2: its header, in line 1: no column for s2": f"{HEADER[:-3]}\nB,{ROW[:-5]}\n{ONE}",
     "both give mu": f"{ONE}{HEADER},mu\nB,{ROW},1",
@@ -344,6 +363,12 @@ def test_a_row_is_refused_and_the_other_is_solved(tmp_path, message):
     result = read_batch(tmp_path, REFUSED[message])
     assert (result.status, len(result.rows), plants_in(result).count(plant())) == (1, 2, 1)
     assert message in result.err
+
+
+def test_rows_under_titles_that_mean_nothing_are_not_read_by_the_header_before(tmp_path):
+    result = read_batch(tmp_path, f"{ONE}site,cost,yield,rate,low,high,cheap,dear\nB,{ROW}")
+    assert plants_in(result)[0] == plant()
+    assert plants_in(result)[1].startswith("its header, in line 3: no column for h")
 
 
 @pytest.mark.parametrize("save", WORKBOOKS)

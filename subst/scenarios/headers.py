@@ -26,7 +26,7 @@ HINTS = {  # too unlike the name for a near miss
 SHORT = ("h2", "w1", "w2")  # these turn up inside other words by chance
 
 UNIT = re.compile(r"[(\[](?!\d+[)\]])(.*)[)\]]$", re.DOTALL)  # "s1 (EUR)", but not "lambda(1)"
-PERCENT = re.compile(r"%|(per ?cent(age)?s?|pct|yüzde(si)?|prozent)(?![a-z])")
+PERCENT = re.compile(r"%|(per ?cent(age)?s?|perc|pct|yüzde(si)?|prozent)(?![a-z])")
 COUNTED = "units?|pieces?|pcs|items?|pallets?|tons?|kg|adet|birim"
 TIMED = "hours?|hr|days?|weeks?|months?|years?|time|saat|gün|hafta|ay|yil"
 MEASURE = re.compile(rf"{CODE}|[$€£¥₺₹]|((\b1|{COUNTED}) ?)?(/|\bper ) ?({COUNTED}|{TIMED})\b")

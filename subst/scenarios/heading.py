@@ -92,11 +92,13 @@ class Heading:
             elif name in headers.MEASURED or not RANGE.fullmatch(line.text(column)):
                 return False
         labels = [line.text(column) for column, _ in line.own()]
+        others = [c for c, title in enumerate(self.titles) if title and not parameter(title)]
+        nameless = others and all(line[column] is None for column in others)
         return bool(words) and (
             any(map(is_unit, words))
             or any(CAPTION.fullmatch(letters(label)) for label in labels)
             or all(map(DASHES.fullmatch, labels))
-            or (not last and len(words) >= len(REQUIRED))
+            or (not last and len(words) >= (2 if nameless else len(REQUIRED)))
         )
 
     def in_percent(self, name: str) -> bool | None:

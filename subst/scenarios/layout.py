@@ -69,11 +69,23 @@ def turn(lines: Sequence[Line], from_text: bool) -> Lines:
     """The columns of a sheet as lines, from its first line to its last."""
     width = max(len(line.cells) for line in lines)
     check_cells(width * len(lines))
+    _check_single(lines)
     if from_text:
         _check_even(lines)
     for column in range(width):
         if any(line[column] is not None for line in lines):
             yield column + 1, [line.seen(column) for line in lines]
+
+
+def _check_single(lines: Sequence[Line]) -> None:
+    """Nothing shows where a second table of this kind would begin."""
+    _, column = _names_column(lines[:HEADER_WITHIN])
+    first: dict[str, int] = {}
+    for line in lines:
+        name = parameter(line[column])
+        if name in REQUIRED and name and first.setdefault(name, line.number) != line.number:
+            cause = f"lines {first[name]} and {line.number} both give {name}"
+            raise TableError(f"{cause}; with a plant in each column, keep to one table")
 
 
 def _check_even(lines: Sequence[Line]) -> None:

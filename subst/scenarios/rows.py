@@ -67,8 +67,8 @@ def scenarios(
             warnings.simplefilter("always", UserWarning)
             errors = errors or _lacking(given)
             model = None if errors else assemble(_in_force(given))
-        doubts = [] if errors else _doubts({name: row[column] for name, column in found.items()})
-        notes = [*row.warnings, *doubts, *(str(warning.message) for warning in caught)]
+        doubts = _doubts({name: row[column] for name, column in found.items()})
+        notes = [] if errors else [*row.warnings, *doubts, *(str(note.message) for note in caught)]
         yield Scenario(cells, model, errors, notes)
 
 

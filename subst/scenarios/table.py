@@ -108,13 +108,14 @@ def _account_for(table: Table, part: Part, plants: list[Line], used: set[int], f
 
 
 def _stray_names(line: Line, heading: Heading, plant: bool) -> Iterator[tuple[int, str]]:
-    """Where a line names a parameter that has no column, or begins a table off to the side."""
+    """Where a line names a parameter that has no column, gives one a value, or starts a table."""
     for column, cell in line.own() if line.names or not plant else ():
         titled = column < heading.width and bool(heading.titles[column])
         if isinstance(cell, str) and not (titled and (plant or line is heading.main)):
             for name in headers.mentioned(cell):
                 unused = name not in heading.found and name not in headers.REQUIRED
-                if unused or (plant and line.is_header):
+                valued = 0 < line.data < MOST and name in line.names and line not in heading.lines
+                if unused or valued or (plant and line.is_header):
                     yield column, name
 
 

@@ -41,32 +41,46 @@ class Sums:
         """
         same, complete = self.matches(numbers), len(numbers) == len(REQUIRED)
         if len(same) == len(numbers):
-            return self.rows > (complete and not bare_label)  # one row is its own total
+            return self.rows >= (2 if complete and not bare_label else 1)  # or it may be a twin
         same = {name for name in same if numbers[name]}
         pooled = complete and same <= FLOWS
         return self.rows > 1 and len(same) >= (2 if bare_label else MOST) and not pooled
 
 
 def find(rows: Sequence[Row], found: dict[str, int], marks: spelling.Marks) -> Iterator[Row]:
-    """The rows that add up those above them. One that may be a plant gets a warning instead."""
+    """The rows that add up others. One that may be a plant gets a warning instead."""
     whole, table, group, columns = Sums(), Sums(), Sums(), None
+    if len(rows) > 2 and any(map(TOTAL.search, _labels(rows[0]))):  # a total may lead its table
+        rest = Sums()
+        for row in rows[1:]:
+            rest.add(_numbers(row, found, marks))
+        if (numbers := _numbers(rows[0], found, marks)) and rest.explain(numbers, False):
+            yield rows[0]
+            rows = rows[1:]
     for row in rows:
         if row.columns is not columns:
             table, group, columns = Sums(), Sums(), row.columns
-        cells = ((name, spelling.number(name, row[found[name]], marks)) for name in REQUIRED)
-        numbers = {name: number for name, number in cells if number is not None}
-        labels = [spelling.fold(cell) for cell in row if isinstance(cell, str)]
+        numbers, labels = _numbers(row, found, marks), _labels(row)
         spans, bare = (whole, table, group), any(map(SUMMARY.fullmatch, labels))
         labelled = any(map(TOTAL.search, labels)) and bool(numbers or bare)
         if labelled and any(sums.explain(numbers, bare) for sums in spans):
             group = Sums()
             yield row
             continue
-        summed = (sums for sums in spans if sums.rows > (not labelled))
+        summed = (sums for sums in spans if sums.rows >= (1 if labelled else 2))
         if any(len(sums.matches(numbers)) == len(REQUIRED) for sums in summed):
             row.warnings.append("it is the sum of the rows above, yet is solved as a plant")
             continue
-        if bare and whole.rows:
+        if bare and len(rows) > 1:
             row.warnings.append("it is labelled as a total or a mean, yet is solved as a plant")
         for sums in spans:
             sums.add(numbers)
+
+
+def _numbers(row: Row, found: dict[str, int], marks: spelling.Marks) -> dict[str, float]:
+    cells = ((name, spelling.number(name, row[found[name]], marks)) for name in REQUIRED)
+    return {name: number for name, number in cells if number is not None}
+
+
+def _labels(row: Row) -> list[str]:
+    return [spelling.fold(cell) for cell in row if isinstance(cell, str)]

@@ -18,6 +18,9 @@ from tests.scenarios.workbooks import (
     Signed,
     as_csv,
     as_xlsx,
+    ods_cell,
+    ods_of,
+    ods_row,
     plants_in,
     read_batch,
     unzipped,
@@ -90,7 +93,23 @@ def test_what_libreoffice_saves(tmp_path, ending):
     )
 
 
+def test_ods_repeats_rows_and_may_store_a_percentage_as_a_plain_number(tmp_path):
+    header, row = ("".join(map(ods_cell, line)) for line in with_column("alpha", Percent(0.3)))
+    row = row.replace('"percentage"', '"float"')
+    sheet = ods_row(header) + ods_row(row, 2) + ods_row("", 5) + ods_row(ods_cell("B"))
+    result = read_batch(tmp_path, ods_of(sheet))
+    assert plants_in(result)[:2] == [plant(alpha=0.3)] * 2
+    assert "line 9: no parameters in this row" in result.err
+
+
 # Percentages
+
+
+@pytest.mark.parametrize("save", WORKBOOKS)
+def test_a_cost_that_is_shown_in_per_cent_is_pointed_out(tmp_path, save):
+    result = read_batch(tmp_path, save(with_column("h2", Percent(0.2))))
+    assert plants_in(result) == [plant(h2=0.2)]
+    assert "line 2: h2 is shown as 20%, and is read as 0.2" in result.err
 
 
 @pytest.mark.parametrize("save", FORMATS)
@@ -319,6 +338,23 @@ READ = {  # the text, its plants, and what is said of it
         [{}, {"alpha": 0.5}],
         "yet is solved as a plant",
     ),
+    "two plants pooled": (
+        f"{TWO}Total,5,1,0.4,0.4,0.4,500,1000",
+        [{}, {}, {"mu": 1, "lambda1": 0.4, "lambda2": 0.4}],
+        "labelled as a total",
+    ),
+    "a table off to the side": (
+        f"{HEADER}{',' * 9}\nA,{ROW},,{HEADER}",
+        [{}],
+        "line 2, column 11 names h, which is not used",
+    ),
+    "a total on top": (
+        TWO.replace("\nA", "\nTotal,10,1,0.8,0.4,0.4,1000,2000\nA"),
+        [{}, {}],
+        "line 2 ('Total') is left out",
+    ),
+    "unknown units": (f"{HEADER}\n,kr,Hz,,Hz,Hz,kr,kr\nA,{ROW}", [{}], "it gives units"),
+    "a plant in a column above": (f"h,9\nmu,1\n\n{ONE}", [{}], "line 2, column 1 names mu"),
     "a mean": (f"{TWO}Average,{ROW}", [{}, {}, {}], "labelled as a total or a mean"),
     "a row commented out": (f"{ONE}# B,{ROW}", [{}], "line 3 ('# B') is left out"),
     "a number commented out": (f"{HEADER[5:]}\n{ROW}\n#{ROW}", [{}], "line 3 ('#5') is left out"),

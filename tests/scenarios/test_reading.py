@@ -151,6 +151,7 @@ UNUSABLE = {
     "it is a binary workbook (xlsb)": zipped({"xl/workbook.bin": ""}),
     "it is HTML or XML": "<html><table><tr><td>h</td></tr></table></html>",
     "none of the first 100 lines": xlsx([], [["cost", "rate"], [5, 0.5]]),
+    "lines 1 and 6 both give h": "h,5\nmu,1\np,0.4\ns1,500\n\nh,9\n",
     "line 2 has 3 cells where another has 2": "h,5\nmu,0,5\np,0,4\ns1,500\ns2,1000\n",
     "line 4 is too long": CLEAN + "x" * 200_000,
     "is not utf-16 text": CLEAN.encode("utf-16")[:-1],

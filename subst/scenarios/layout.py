@@ -48,8 +48,8 @@ def score(lines: Lines) -> Score:
 def _names_column(head: Sequence[Line]) -> tuple[int, int]:
     """The most required parameters that one column names, and that column."""
     named = defaultdict(set)
-    for line in head:
-        for column, cell in line.own() if line.names and line.data else ():
+    for line in (line for line in head if line.names and line.data and not line.hashed):
+        for column, cell in line.own():
             if (name := parameter(cell)) in REQUIRED:
                 named[column].add(name)
     return max(((len(named[column]), column) for column in named), default=(0, 0))
@@ -66,7 +66,7 @@ def gather(lines: Lines) -> list[Line]:
 
 
 def turn(lines: Sequence[Line], from_text: bool) -> Lines:
-    """The columns of a sheet as lines, from its first line to its last."""
+    """The columns of a sheet as lines."""
     width = max(len(line.cells) for line in lines)
     check_cells(width * len(lines))
     _check_single(lines)
@@ -83,7 +83,7 @@ def _check_single(lines: Sequence[Line]) -> None:
     first: dict[str, int] = {}
     for line in lines:
         name = parameter(line[column])
-        if name in REQUIRED and name and first.setdefault(name, line.number) != line.number:
+        if name and name in REQUIRED and first.setdefault(name, line.number) != line.number:
             cause = f"lines {first[name]} and {line.number} both give {name}"
             raise TableError(f"{cause}; with a plant in each column, keep to one table")
 
@@ -155,10 +155,11 @@ def _lead_in(body: list[Line], main: Line, heading: Heading) -> list[Line]:
 def _part(before: list[Line], main: Line, body: list[Line], last: Part | None) -> Part:
     """A table, with the lines that belong to its heading moved there."""
     heading = Heading(before, main)
+    # Lines of words belong to it down to the last that names a parameter, whatever lies between.
     words = [line for line in takewhile(lambda line: not line.data, body) if not line.is_remark]
     while words and not (words[-1].names and heading.takes(words[-1])):
         words.pop()
-    heading = Heading(before, main, words[-DEEPEST:]) if words else heading  # down to the last name
+    heading = Heading(before, main, words[-DEEPEST:]) if words else heading
     for end, order in ((False, body), (True, body[::-1])):
         for line in order:
             if line in heading.below:

@@ -54,11 +54,12 @@ def _table(source: Lines, table: Table) -> Table:
     if not score.filled:
         raise TableError("it is empty")
     if score.turned:
-        remarks = [line for line in lines if line.hashed and (line.names or line.hashed != "#")]
-        table.doubts += [
-            f"line {line.number} starts with #, and is left out" for line in remarks if line.data
-        ]
-        sheet = sorted({*lines} - {*remarks}, key=lambda line: line.number)
+        sheet = []
+        for line in lines:
+            if not line.hashed or (line.hashed == "#" and not line.names):  # "#" may head the names
+                sheet.append(line)
+            elif line.data or line.names:
+                table.doubts.append(f"line {line.number} starts with #, and is left out")
         table.row_name = "column {}".format
         table.column_name = lambda column: f"line {sheet[column].number}"
         lines = layout.gather(layout.turn(sheet, table.from_text))

@@ -86,11 +86,12 @@ def _is_plant(table: Table, line: Line, heading: Heading) -> bool:
 
 def _account_for(table: Table, part: Part, plants: list[Line], used: set[int], first: bool) -> None:
     """Say which lines are not solved, and which parameters are named but not used."""
-    heading = part.heading
+    heading, headed = part.heading, not first
     for line in part.before:
+        headed = headed or line.required >= MOST
         if line.data >= MOST and line not in heading.above:
             table.leave_out(line.number, line.cells, "it has no header above it")
-        elif not (first or line.is_remark or line.names):
+        elif headed and not (line.is_remark or line.names):
             table.leave_out(line.number, line.cells, "it is taken for a part of the next header")
     for line in heading.below:
         if not line.names and any(line[column] for column in heading.found.values()):

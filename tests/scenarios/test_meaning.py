@@ -355,6 +355,7 @@ READ = {  # the text, its plants, and what is said of it
     ),
     "unknown units": (f"{HEADER}\n,kr,Hz,,Hz,Hz,kr,kr\nA,{ROW}", [{}], "it gives units"),
     "a plant in a column above": (f"h,9\nmu,1\n\n{ONE}", [{}], "line 2, column 1 names mu"),
+    "a table with no numbers": (f"{HEADER}\nZ,tbd\n{ONE}", [{}], "line 2 ('Z') is left out"),
     "a mean": (f"{TWO}Average,{ROW}", [{}, {}, {}], "labelled as a total or a mean"),
     "a row commented out": (f"{ONE}# B,{ROW}", [{}], "line 3 ('# B') is left out"),
     "a number commented out": (f"{HEADER[5:]}\n{ROW}\n#{ROW}", [{}], "line 3 ('#5') is left out"),

@@ -152,6 +152,7 @@ UNUSABLE = {
     "it is HTML or XML": "<html><table><tr><td>h</td></tr></table></html>",
     "none of the first 100 lines": xlsx([], [["cost", "rate"], [5, 0.5]]),
     "lines 1 and 6 both give h": "h,5\nmu,1\np,0.4\ns1,500\n\nh,9\n",
+    "lines is a header naming": "# h,5\n# mu,1\n# p,0.4\n# s1,500\n",
     "line 2 has 3 cells where another has 2": "h,5\nmu,0,5\np,0,4\ns1,500\ns2,1000\n",
     "line 4 is too long": CLEAN + "x" * 200_000,
     "is not utf-16 text": CLEAN.encode("utf-16")[:-1],

@@ -1,4 +1,8 @@
-"""The cells of a workbook of any format, as its author sees them."""
+"""The cells of a workbook of any format, as its author sees them.
+
+python-calamine opens all three formats, but gives an error as an empty cell and hides number
+formats. A default or a percentage would then be wrong unseen, so each format has its own reader.
+"""
 
 import io
 import zipfile

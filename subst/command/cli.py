@@ -11,7 +11,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from subst import ConvergenceError, ParameterError, TooLargeError
-from subst.command import flags, spreadsheet, subcommands
+from subst.command import flags, subcommands
 from subst.command.console import tell
 from subst.engine import progress
 from subst.scenarios.cells import TableError
@@ -67,6 +67,8 @@ def _run(arguments: Namespace) -> int:
 
     try:
         if arguments.command == "batch":
+            from subst.command import spreadsheet  # the readers would slow every other command
+
             return UNSOLVED if spreadsheet.batch(arguments) else 0
         getattr(subcommands, arguments.command)(arguments)
     except (ParameterError, TooLargeError, ConvergenceError) as error:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
 Lines = Iterable[tuple[int, Sequence[object]]]  # a line number, and the cells that start there
@@ -92,7 +93,7 @@ def shown(number: float, number_format: str) -> object:
 
 def from_percent(number: float) -> Share:
     """So many per cent, as the float that typing the fraction would give."""
-    share = Share(f"{number / 100:.15g}")
+    share = Share(Decimal(str(number)) / 100)
     share.stored = number
     return share
 

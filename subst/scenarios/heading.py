@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from subst.scenarios import headers
-from subst.scenarios.cells import TableError, Unusable
+from subst.scenarios.cells import TableError
 from subst.scenarios.headers import PERCENT, REQUIRED, is_unit, parameter
 from subst.scenarios.lines import MOST, Line
 from subst.scenarios.spelling import SHARES, absent, fold, is_datum, letters
@@ -141,7 +141,7 @@ def _is_upper(line: Line, main: Line) -> bool:
     if line.is_remark or (line.data >= MOST and not _only_grades(line)):
         return False
     for column, cell in line.own():
-        if (name := parameter(cell)) and not isinstance(cell, Unusable):
+        if name := parameter(cell):
             beside, under = line[column + 1], parameter(main.text(column))
             legend = line.filled == 2 and len(line.names) == 1 and not column
             if beside is not None and (is_datum(beside) or legend):

@@ -111,7 +111,7 @@ def parts(lines: Sequence[Line], within: int = HEADER_WITHIN) -> Iterator[Part]:
             continue
         if begun:
             following = _lead_in(body, line, heading)
-            last = _part(before, main, body, last)
+            last = _part(before, heading, body, last)
             yield last
             before = following
         elif line.required >= main.required:  # with no plants yet, the later header counts
@@ -121,7 +121,7 @@ def parts(lines: Sequence[Line], within: int = HEADER_WITHIN) -> Iterator[Part]:
             continue
         main, body, begun = line, [], False
         heading = Heading(before, main)
-    yield _part(before, main, body, last)
+    yield _part(before, heading, body, last)
 
 
 def _first_header(head: Sequence[Line]) -> int:
@@ -152,9 +152,9 @@ def _lead_in(body: list[Line], main: Line, heading: Heading) -> list[Line]:
     return taken[:0:-1]
 
 
-def _part(before: list[Line], main: Line, body: list[Line], last: Part | None) -> Part:
+def _part(before: list[Line], heading: Heading, body: list[Line], last: Part | None) -> Part:
     """A table, with the lines that belong to its heading moved there."""
-    heading = Heading(before, main)
+    main = heading.main
     # Lines of words belong to it down to the last that names a parameter, whatever lies between.
     words = [line for line in takewhile(lambda line: not line.data, body) if not line.is_remark]
     while words and not (words[-1].names and heading.takes(words[-1])):

@@ -1,7 +1,7 @@
 """Find the plants in a text file or workbook, however it was saved."""
 
 import warnings
-from itertools import islice
+from itertools import islice, tee
 from typing import BinaryIO
 
 from subst.scenarios import delimited, layout, spelling, workbook
@@ -35,8 +35,15 @@ def read(file: BinaryIO, encoding: str | None = None, sheet: str | None = None) 
 
 def _sheet(data: bytes, wanted: str | None) -> Lines:
     sheets = workbook.sheets(data, wanted)
-    scores = {name: layout.score(lines()) for name, lines in sheets.items()}
-    chosen = max(scores, key=scores.__getitem__)
+    scores: dict[str, layout.Score] = {}
+
+    def begun(name: str) -> tuple[str, Lines]:
+        """Opening a sheet may mean a pass over all of it, so the one that wins is read on."""
+        head, lines = tee(sheets[name]())
+        scores[name] = layout.score(head)
+        return name, lines
+
+    chosen, lines = max(map(begun, sheets), key=lambda pair: scores[pair[0]])
     complete = [name for name in sheets if scores[name] == scores[chosen]]
     if len(complete) > 1 and scores[chosen].best == len(REQUIRED):
         names = ", ".join(map(repr, complete))
@@ -45,7 +52,7 @@ def _sheet(data: bytes, wanted: str | None) -> Lines:
         if name != chosen and scores[name].best >= MOST:
             message = f"only the sheet {chosen!r} is read; {name!r} seems to hold plants too"
             warnings.warn(message, stacklevel=3)
-    return sheets[chosen]()
+    return lines
 
 
 def _table(source: Lines, table: Table) -> Table:

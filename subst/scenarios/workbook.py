@@ -78,7 +78,6 @@ def _unmerged(lines: Lines, merged: list[Range]) -> Lines:
         covering = [(span, cell) for span, cell in covering if number <= span.bottom]
         for (left, _, right, _), cell in covering:
             row += [None] * (right - len(row))
-            row[left - 1 : right] = [cell] + [None if cell is None else Spill(cell)] * (
-                right - left
-            )
+            spill = None if cell is None else Spill(cell)
+            row[left - 1 : right] = [cell] + [spill] * (right - left)
         yield number, row

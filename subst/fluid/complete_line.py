@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from subst.engine.mdp import Floats, Ints
 from subst.fluid.thesis_line import ON_THE_LINE, net_rates
-from subst.model.events import Axis, Event, Plant
+from subst.model.events import Axis, Event, Plant, trusted
 from subst.model.two_grades import Model
 
 
@@ -55,6 +55,7 @@ def _surplus(model: Model) -> float:
     return (1 - model.p) * model.lambda1 - model.p * model.lambda2
 
 
+@trusted(wraps="model")
 @dataclass(frozen=True)
 class OnLine(Plant):
     """A model whose interior substitution follows a line, with every other decision left open.

@@ -14,7 +14,17 @@ import numpy as np
 from subst.engine.mdp import Floats, Ints
 from subst.model import validation as valid
 from subst.model.batches import BatchModel
-from subst.model.events import Axis, ByState, Event, Instant, Option, Step, available, outcomes
+from subst.model.events import (
+    Axis,
+    ByState,
+    Event,
+    Instant,
+    Option,
+    Step,
+    available,
+    outcomes,
+    trusted,
+)
 from subst.model.line import production, works
 from subst.model.two_grades import PLANE, Model
 from subst.model.validation import ParameterError
@@ -22,6 +32,7 @@ from subst.model.validation import ParameterError
 LIST = "waiting list"
 
 
+@trusted()
 @dataclass(frozen=True, kw_only=True)
 class BackorderModel(Model):
     """A `Model` in which a customer whose grade has run out may be asked to wait.

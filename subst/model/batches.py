@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 from math import comb, factorial, prod
 
 from subst.model import validation as valid
-from subst.model.events import ByState, Event, Option, Step, outcomes, scaled
+from subst.model.events import ByState, Event, Option, Step, outcomes, scaled, trusted
 from subst.model.line import instead_of, production
 from subst.model.two_grades import Model, Where
 
@@ -25,6 +25,7 @@ def check_batch_size(name: str, value: object) -> int:
     return size
 
 
+@trusted()
 @dataclass(frozen=True, kw_only=True)
 class BatchModel(Model):
     """A `Model` whose line finishes several units at once, each class 1 with probability `p`.

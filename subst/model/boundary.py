@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from subst.engine.mdp import Floats, Ints
-from subst.model.events import Axis, ByState, Event, Plant, Step
+from subst.model.events import Axis, ByState, Event, Plant, Step, trusted
 from subst.model.two_grades import Model
 
 
+@trusted(wraps="model")
 @dataclass(frozen=True)
 class Boundary(Plant):
     """A model on one edge of the plane: only `grade` is made and held; the other stays at 0."""

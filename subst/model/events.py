@@ -2,10 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import compress
 from types import MappingProxyType
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -16,7 +16,6 @@ Step = tuple[int, ...]
 ByState = Floats | float  # one number, or an array with one for each state
 
 UNBOUNDED = 2**62
-VARIANTS = "subst.model.variant"
 
 
 class _Range(NamedTuple):
@@ -115,6 +114,10 @@ class Option(NamedTuple):
     def reward(self) -> ByState:
         """Revenue less costs."""
         return self.revenue - sum(self.costs.values())
+
+    def __reduce__(self) -> tuple:
+        """Copy and pickle with plain dicts, since the read-only default allows neither."""
+        return self._make, ([dict(f) if type(f) is MappingProxyType else f for f in self],)
 
 
 def outcomes(option: Option) -> list[Step]:
@@ -288,18 +291,38 @@ class Plant(ABC):
         return 8
 
 
+Kind = TypeVar("Kind", bound=type[Plant])
+_TRUSTED: dict[type[Plant], str] = {}  # each class, and the field that holds the plant it wraps
+
+
+def trusted(wraps: str = "") -> Callable[[Kind], Kind]:
+    """Mark one of the package's own classes, whose form the tests vouch for.
+
+    The mark is not inherited. A class that `wraps` another plant is trusted only if that one is.
+    """
+
+    def mark(kind: Kind) -> Kind:
+        _TRUSTED[kind] = wraps
+        return kind
+
+    return mark
+
+
 def built_in(plant: Plant) -> bool:
-    """Whether this is one of the package's own plants, whose form the tests vouch for."""
-    return type(innermost(plant)).__module__.startswith("subst.")
+    """Whether the plant is made of the package's own classes alone, and so needs no checks."""
+    return type(innermost(plant)) in _TRUSTED
 
 
 def innermost(plant: Plant) -> Plant:
-    """The plant itself, or the one that a `Variant` of it wraps."""
-    return innermost(plant.plant) if type(plant).__module__ == VARIANTS else plant  # type: ignore
+    """The plant itself, or the one within any of the package's wrappers, such as `Variant`."""
+    field = _TRUSTED.get(type(plant))
+    return innermost(getattr(plant, field)) if field else plant
 
 
 def own_guess(plant: Plant) -> float:
     """The plant's `likely_cap` if its author wrote one. An inherited guess may not fit it."""
-    plant = innermost(plant)
-    inherited = getattr(plant.likely_cap, "__module__", None) or ""
-    return 0 if inherited.startswith("subst.") else plant.likely_cap()
+    method = getattr(plant.likely_cap, "__func__", None)
+    for kind, field in [(Plant, ""), *_TRUSTED.items()]:
+        if method is kind.likely_cap:
+            return own_guess(getattr(plant, field)) if field else 0
+    return plant.likely_cap()

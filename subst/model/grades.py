@@ -9,12 +9,13 @@ import numpy as np
 
 from subst.engine.mdp import Floats, Ints
 from subst.model import validation as valid
-from subst.model.events import Axis, Event, Option, Plant
+from subst.model.events import Axis, Event, Option, Plant, trusted
 from subst.model.two_grades import Model
 
 Check = Callable[[str, Any], Any]
 
 
+@trusted()
 @dataclass(frozen=True, kw_only=True)
 class GradesModel(Plant):
     """A line that yields one of several grades at random, listed lowest first. Immutable.

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from subst.engine.mdp import Floats, Ints, Mask
 from subst.model import validation as valid
-from subst.model.events import Axis, ByState, Event, Option, Plant, Step
+from subst.model.events import Axis, ByState, Event, Option, Plant, Step, trusted
 
 Where = Mask | bool
 
@@ -18,6 +18,7 @@ TAKE_1: dict[Step, ByState] = {(-1, 0): 1.0}
 TAKE_2: dict[Step, ByState] = {(0, -1): 1.0}
 
 
+@trusted()
 @dataclass(frozen=True, kw_only=True)
 class Model(Plant):
     """A line that yields class 1 (the lower grade) or class 2 at random. Immutable.

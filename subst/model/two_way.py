@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from subst.model import validation as valid
-from subst.model.events import Event
+from subst.model.events import Event, trusted
 from subst.model.two_grades import Model, Where
 
 
+@trusted()
 @dataclass(frozen=True, kw_only=True)
 class TwoWayModel(Model):
     """A `Model` with two more freedoms. With both switched off it is `Model` again.

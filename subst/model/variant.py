@@ -11,7 +11,7 @@ from subst.engine.mdp import Floats, Ints
 from subst.model import validation as valid
 from subst.model.backorders import BackorderModel, classes_of, waiting_cost, with_backorders
 from subst.model.batches import BatchModel, check_batch_size, in_batches
-from subst.model.events import Axis, Event, Plant, instants_first
+from subst.model.events import Axis, Event, Plant, instants_first, trusted
 from subst.model.grades import per_grade
 from subst.model.inspection import check_axes, check_is_plant, events_of, read
 from subst.model.phases import in_phases
@@ -37,6 +37,7 @@ CHECKS: dict[str, Any] = {
 }
 
 
+@trusted(wraps="plant")
 @dataclass(frozen=True)
 class Variant(Plant):
     """A plant with more features, in any combination. Immutable.

@@ -11,6 +11,7 @@ MOST_CELLS = 25_000_000
 ERROR = re.compile(r"#[A-ZÀ-Я/0_]+[!?]|#(N/[ABD]|NV|YOK|Н/Д|GETTING_DATA)|Err:\d{3}")
 NO_EFFECT = re.compile(r"\[.*?\]|[_*].")  # in a number format: colours, locales and padding
 LITERAL = re.compile(r'"[^"]*"|\\.')
+ELAPSED = re.compile(r'("[^"]*"|\\.|[^;"\\])*\[(h+|m+|s+)\]', re.IGNORECASE)  # [h]:mm, not "[h]"
 
 
 class TableError(ValueError):
@@ -69,6 +70,11 @@ def uncalculated(formula: str) -> Unusable:
     return Unusable(formula, cause)
 
 
+def unreadable(stored: str) -> Unusable:
+    """A cell that does not hold what its type says, or a date beyond the year 9999."""
+    return Unusable(stored, "is stored as a number or date, but cannot be read as one; retype it")
+
+
 def blank(cell: object) -> bool:
     """Whether a cell has nothing of its own to show."""
     return not cell.strip() if isinstance(cell, str) else cell is None or type(cell) is Spill
@@ -89,6 +95,17 @@ def shown(number: float, number_format: str) -> object:
     if type(number) is int and re.fullmatch("00+", number_format):
         return str(number).zfill(len(number_format))
     return number
+
+
+def moment(days: float, number_format: str, from_1904: bool) -> object:
+    """The date, time or duration that Excel stores as a count of days."""
+    from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+
+    epoch = MAC_EPOCH if from_1904 else WINDOWS_EPOCH
+    try:
+        return from_excel(days, epoch, bool(ELAPSED.match(number_format)))
+    except (ValueError, OverflowError):
+        return error("#VALUE!")
 
 
 def from_percent(number: float) -> Share:

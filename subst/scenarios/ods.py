@@ -22,8 +22,12 @@ OFFICE, TABLE, TEXT, STYLE = (
 CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 LAST_COLUMN = 2**14
 TOO_WIDE = f"it is damaged: a row has more than {LAST_COLUMN:,} cells"
+SHEET_DEPTH = 4  # document, body, spreadsheet, table
 MOST_SPACES = 100  # in one run: more is only padding, and the file may claim any number
-DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
+DURATION = re.compile(
+    r"-?P((?P<days>\d+)D)?(T((?P<hours>\d+)H)?((?P<minutes>\d+)M)?((?P<seconds>[\d.]+)S)?)?"
+)
+LINKED = re.compile(r"'.*'#")  # the name of a cached copy of another file's sheet
 
 
 class Run(NamedTuple):
@@ -52,15 +56,18 @@ def sheets(content: IO[bytes]) -> list[Sheet]:
                 rows.append((numbers, runs))
             top = numbers.stop
         else:
-            visible = element.get(f"{TABLE}style-name") not in hidden
             name = element.get(f"{TABLE}name", "")
+            visible = element.get(f"{TABLE}style-name") not in hidden and not LINKED.match(name)
             found.append(Sheet(name, visible, partial(_contents, rows, merged)))
             rows, merged, top = [], [], 1
     return found
 
 
 def _parts(content: IO[bytes]) -> Iterator[Element]:
-    """Each style, row and sheet as it ends. What has been seen is let go."""
+    """Each style, row and sheet as it ends. What has been seen is let go.
+
+    A table that lies deeper than the sheets do is a drawing or the cache of a link.
+    """
     within: list[Element] = []
     whole, size = None, 0  # the style or row that is being read, and its number of elements
     for event, element in iterparse(content, ("start", "end")):
@@ -73,7 +80,9 @@ def _parts(content: IO[bytes]) -> Iterator[Element]:
                 raise TableError(TOO_WIDE)
         elif within.pop() is whole or whole is None:
             if element is whole or element.tag == f"{TABLE}table":
-                yield element
+                deeper = [*within, element][SHEET_DEPTH:]
+                if all(part.tag != f"{TABLE}table" for part in deeper):
+                    yield element
             whole = None
             if within:
                 within[-1].remove(element)
@@ -120,23 +129,29 @@ def _value(cell: Element) -> object:
         (formula or kind != "string") and cells.ERROR.fullmatch(text)  # older files store 0 for it
     ):
         return cells.error(text or "#VALUE!")
-    number = cell.get(f"{OFFICE}value")
-    saved = paragraphs or cell.get(f"{OFFICE}string-value") or float(number or 0)
-    if formula and not saved and kind not in ("boolean", "date", "time"):
+    name = f"{kind}-value" if kind in ("string", "boolean", "date", "time") else "value"
+    stored = cell.get(OFFICE + name)
+    if formula and not paragraphs and not stored and (kind, stored) != ("string", ""):
         return cells.uncalculated("=" + formula.partition("=")[2])
-    if kind == "percentage" and number:
-        return cells.Share(number)
-    if kind in ("float", "currency") and number:
-        return _number(number, text)
-    if kind == "boolean":
-        return cell.get(f"{OFFICE}boolean-value", "").lower() in ("true", "1")
-    if kind == "date":
-        return datetime.fromisoformat(cell.get(f"{OFFICE}date-value", "")).replace(tzinfo=None)
-    if kind == "time" and (parts := DURATION.fullmatch(cell.get(f"{OFFICE}time-value", ""))):
-        span = timedelta(hours=int(parts[1]), minutes=int(parts[2]), seconds=float(parts[3]))
-        return span if span.days else (datetime.min + span).time()
-    text = cell.get(f"{OFFICE}string-value") or text
+    if stored and kind != "string":
+        try:
+            return _typed(kind, stored, text)
+        except (ValueError, OverflowError):
+            return cells.unreadable(stored)
+    text = stored or text
     return text if text.strip() else None
+
+
+def _typed(kind: str | None, stored: str, text: str) -> object:
+    if kind == "boolean":
+        return stored.lower() in ("true", "1")
+    if kind == "date":
+        return datetime.fromisoformat(stored).replace(tzinfo=None)
+    if kind == "time" and (parts := DURATION.fullmatch(stored)):
+        span = timedelta(**{unit: float(count) for unit, count in parts.groupdict(0).items()})
+        span = -span if stored.startswith("-") else span
+        return span if span.days else (datetime.min + span).time()
+    return cells.Share(stored) if kind == "percentage" else _number(stored, text)
 
 
 def _number(stored: str, text: str) -> object:
@@ -150,6 +165,8 @@ def _number(stored: str, text: str) -> object:
 
 
 def _text(element: Element) -> str:
+    if not element.tag.startswith(TEXT) or element.tag in (f"{TEXT}note", f"{TEXT}ruby-text"):
+        return ""  # a comment, drawing or gloss is only anchored here
     if element.tag == f"{TEXT}s":
         return " " * min(int(element.get(f"{TEXT}c", 1)), MOST_SPACES)
     own = {f"{TEXT}tab": "\t", f"{TEXT}line-break": "\n"}.get(element.tag, element.text or "")

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from datetime import date, time, timedelta
 from decimal import Decimal
 
 from subst.model import validation as valid
@@ -124,7 +125,7 @@ def value(name: str, cell: object, marks: Marks = POINT) -> object:
         return SWITCHES.get(text.removesuffix(".0"), cell)
     if isinstance(cell, str):
         return _number(name, cell, marks)
-    if hasattr(cell, "isoformat"):
+    if isinstance(cell, date | time | timedelta):
         raise valid.refuse(name, str(cell), "is a date or time; format the cell as a number")
     return float(cell) if isinstance(cell, Share) else cell
 

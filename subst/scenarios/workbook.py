@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
-from subst.scenarios import ods, xls, xlsx
+from subst.scenarios import ods, xls
 from subst.scenarios.cells import Lines, Range, Sheet, Spill, TableError, counted
 from subst.scenarios.spelling import fold
 
@@ -43,7 +43,9 @@ def _unzipped(data: bytes) -> list[Sheet]:
     if "content.xml" in parts:
         with archive.open("content.xml") as content:
             return ods.sheets(content)
-    return xlsx.sheets(archive, data)
+    from subst.scenarios import xlsx  # openpyxl is slow to load
+
+    return xlsx.Book(archive).sheets()
 
 
 @contextmanager

@@ -17,6 +17,7 @@ SHEETS = (".csv", ".xlsx")
 FORMULA = re.compile(r"\s*[-+=@＋－＝＠]|[\t\r]")
 SIGNED_NUMBER = re.compile(r"\s*[-+](\d[\d.,]*([eE][-+]?\d+)?%?)?\s*")  # or a lone dash
 NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # a reader would decode _x000D_
 PLAIN_NUMBER = re.compile(r"(0|-?[1-9][0-9]{0,8})|-?(0|[1-9][0-9]{0,8})\.[0-9]{0,5}[1-9]")
 
 
@@ -81,7 +82,7 @@ def write_xlsx(file: BinaryIO, rows: Rows, from_text: bool) -> None:
             return value
         if from_text and PLAIN_NUMBER.fullmatch(value):
             return float(value)
-        cell = WriteOnlyCell(sheet, NOT_XML.sub("\ufffd", value))
+        cell = WriteOnlyCell(sheet, LIKE_AN_ESCAPE.sub("_x005F_", NOT_XML.sub("\ufffd", value)))
         cell.data_type = "s"
         if FORMULA.match(value):
             cell.quotePrefix = True  # still text after someone edits the cell

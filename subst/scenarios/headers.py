@@ -23,7 +23,15 @@ HINTS = {  # too unlike the name for a near miss
     "kayipsatiş": "lostsales",
     "compensation": "alpha",
 }
-SHORT = ("h2", "w1", "w2")  # these turn up inside other words by chance
+SHORT = ("h2", "w1", "w2", "x1", "x2")  # these turn up inside other words by chance
+DISCOUNTING = ("discount", "iskonto", "interestrate", "x1", "x2")
+LONG_RUN = "a batch gives long-run profit, undiscounted; use subst solve --discount instead"
+FLAGS = {  # what may be asked of one plant, but not by a column
+    **{flag: f"use subst solve --{flag} instead" for flag in ("certify", "json", "plot", "table")},
+    **{f"no{name}": f"write false in a column {name} instead" for name in ("interior", "upward")},
+    "tuned": "ask for all the tuned rules with --tuned or tuned=True",
+    "waitingcosts": "give them as w1 and w2",
+}
 
 UNIT = re.compile(r"[(\[](?!\d+[)\]])(.*)[)\]]$", re.DOTALL)  # "s1 (EUR)", but not "lambda(1)"
 PERCENT = re.compile(r"%|(per ?cent(age)?s?|perc|pct|yüzde(si)?|prozent)(?![a-z])")
@@ -94,8 +102,15 @@ def doubts(header: Sequence[str], found: dict[str, int]) -> Iterator[str]:
                 yield f"column {title!r} is read as {names[column]}; units are not converted"
         elif isinstance(title, Unusable) or ERROR.fullmatch(title):
             yield f"column {title!r} is only passed through, since its title has no value"
+        elif advice := _instead(title[:LONGEST]):
+            yield f"column {title!r} is only passed through; {advice}"
         elif title and (near := _near(title[:LONGEST], list(unused))):
             yield f"column {title!r} is only passed through; did you mean {unused[near]}?"
+
+
+def _instead(title: str) -> str | None:
+    """What to do about a title that asks for what no column gives."""
+    return LONG_RUN if _near(title, list(DISCOUNTING)) else FLAGS.get(letters(title))
 
 
 def _has_unit(title: str, name: str) -> bool:
@@ -120,7 +135,7 @@ def _near(title: str, unused: list[str]) -> str | None:
 
 
 def mentioned(cell: str) -> Iterator[str]:
-    """The parameters that a cell names or sets.
+    """The parameters that a cell names or sets, and any discount.
 
     >>> list(mentioned("Plants of 2026, lost sales = 0.5; scheme: plain"))
     ['lost_sales', 'scheme']
@@ -130,3 +145,5 @@ def mentioned(cell: str) -> Iterator[str]:
         tails = [clause] if clause is cell else [clause, " ".join(words[-2:]), *words[-1:]]
         if name := next(filter(None, map(parameter, tails)), None):
             yield name
+        elif any(letters(UNIT.sub("", tail)) in ("discount", "discountrate") for tail in tails):
+            yield "discount"

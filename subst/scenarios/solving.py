@@ -31,6 +31,7 @@ from subst.rules.variant_tuning import two_grades
 from subst.scenarios import frames
 from subst.scenarios.assembly import FEATURES, changed, field_names
 from subst.scenarios.headers import columns
+from subst.scenarios.jobs import Job
 from subst.scenarios.rows import MOST_ROWS, Scenario, check_length, scenarios
 
 if TYPE_CHECKING:
@@ -72,7 +73,8 @@ def batch(
         Whether to find the tuned rule too, which takes longer.
     executor
         Any ``concurrent.futures`` executor, which is left open. The default is a thread for
-        each core. For thousands of small plants, a ``ProcessPoolExecutor`` is quicker.
+        each core. For thousands of small plants, a ``ProcessPoolExecutor`` is quicker. Its workers
+        are sent your classes, and all that those use, as they are now.
     progress
         Whether to show a bar, on a terminal or in a notebook, once the work has taken two seconds.
 
@@ -200,10 +202,13 @@ def solve_all(
         for _ in rounds:
             for plant in itertools.islice(plants, AHEAD - len(queue)):
                 submitting = True
-                queue.append((plant, executor.submit(_solve, plant.model, tuned, stop)))
+                queue.append((plant, executor.submit(Job(_solve, plant.model, tuned, stop))))
                 submitting = False
             plant, future = queue[0]  # it stays in the queue while it may need stopping
-            found = future.result()
+            if isinstance(found := future.result(), str):
+                cause = f"the pool could not take a plant ({found}), so it was solved outside it"
+                found = _solve(plant.model, tuned, stop)  # a fault in the plant itself shows here
+                warnings.warn(f"{cause}; leave out executor= to use threads", stacklevel=4)
             result: Result = {title: found.get(title) for title in titles}
             queue.popleft()
             result["warning"] = "; ".join([*plant.warnings, *found.get("notes", ())])

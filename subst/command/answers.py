@@ -11,6 +11,7 @@ from subst.policies.optimum import Optimum
 from subst.policies.report import figure
 from subst.rules.comparison import Comparison
 from subst.rules.threshold import RuleResult
+from subst.rules.wording import Setting
 from subst.scenarios.assembly import parameters
 
 TITLES = {"optimal": "Optimum", "heuristic": "Thesis's rule", "tuned": "Tuned rule"}
@@ -60,7 +61,9 @@ def print_solved(found: Comparison, state: dict[str, int]) -> None:
         basis = " of revenue, as profit is near zero" if found.basis == "revenue" else ""
         gap = f"gap to the optimum {found.gap_percent(rule):.2f}%{basis}"
         print(f"{TITLES[name]}: {profit_in_words(rule, best.discount)}; {gap}")
-        print(*(f"  {line}" for line in (*rule.policy.describe(), *rule.notes)), "", sep="\n")
+        setting = (rule._setting or Setting())._replace(start=state["x1"] + state["x2"])
+        lines = *rule.policy._lines(setting).values(), *rule.notes
+        print(*(f"  {line}" for line in lines), "", sep="\n")
     print(f"{TITLES['optimal']}: {profit_in_words(best, best.discount)}")
     if best.discount:
         print(f"  From {state_in_words(state)}, at the rate {best.discount:g}.")

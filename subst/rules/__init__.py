@@ -5,7 +5,7 @@
 `amendments` adds exceptions where no such rule is close. `variant_rule` and `variant_tuning`
 search for a plant with more features, and `grades_rule` for many grades. `comparison` sets the
 rules beside the optimum, `gap` measures what they give up, `baseline` is a naive rival, and
-`bed` has plants to try them all on.
+`bed` has plants to try them all on. `wording` helps to put any of them in words.
 """
 
 from typing import TYPE_CHECKING

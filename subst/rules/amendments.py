@@ -11,6 +11,7 @@ from subst.model.two_grades import Model
 from subst.policies.evaluation import Builder, solve
 from subst.rules.fitting import gains
 from subst.rules.threshold import ThresholdRule
+from subst.rules.wording import Setting
 
 MOST = 20  # exceptions; a longer list would no longer be a card
 
@@ -56,16 +57,15 @@ class AmendedRule(ThresholdRule):
             produce = produce ^ ((x[0] == x1) & (x[1] == x2))
         return produce
 
-    def _lines(self) -> dict[str, str]:
-        frontier, *serving = super()._lines().items()
+    def _producing(self, setting: Setting) -> dict[str, str]:
         states: dict[str, list[str]] = {"produce": [], "stay idle": []}
         for state in self.exceptions:
             states["produce" if self._frontier(*np.array(state)) else "stay idle"].append(
                 f"{state}"
             )
         words = "; at ".join(f"{', '.join(at)}, {action}" for action, at in states.items() if at)
-        but = [("exceptions", f"But at (x1, x2) = {words}.")] if words else []
-        return dict([frontier, *but, *serving])
+        but = {"exceptions": f"But at (x1, x2) = {words}."} if words else {}
+        return super()._producing(setting) | but
 
 
 def amend(

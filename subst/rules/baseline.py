@@ -9,6 +9,7 @@ from subst.model.events import Plant
 from subst.policies.evaluation import profit_rate
 from subst.rules.search import climb
 from subst.rules.threshold import RuleResult, ThresholdRule
+from subst.rules.wording import Setting
 
 GRID = 10  # values of Q to start from
 WORTH = 1e-6  # the least relative gain for which Q moves
@@ -38,4 +39,6 @@ def with_best_Q(model: Plant, rule: ThresholdRule, most: int) -> RuleResult:
 
     start = max([(0,), *((round(Q),) for Q in np.geomspace(1, most, GRID))], key=profit)
     best = climb(profit, start, lambda Q: [(Q[0] + 1,), (Q[0] - 1,)], WORTH * abs(profit(start)))
-    return RuleResult("The rule with the best Q", single(*best), profit(best))
+    return RuleResult(
+        "The rule with the best Q", single(*best), profit(best), (), Setting.of(model)
+    )

@@ -18,8 +18,13 @@ from subst.policies.evaluation import profit_rate
 from subst.policies.optimum import optimal
 from subst.policies.policy import Policy, Wishes
 from subst.rules.search import Numbers, climb
+from subst.rules.wording import WAITING, Setting, stock_out
 
 WORTH = 2e-5  # the search ignores gains below this share of the revenue on offer
+CONTEST = (
+    "Of the classes named, take the one in stock with the highest figure, or the first in a tie,"
+    " but only if that figure is at least 0. By default, serve customers from their own class."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +78,7 @@ class GradesRule:
             out, diagonal = x[i] <= 0, row[i]
             own = np.inf if diagonal is None else x[i] - diagonal
             source, lead = np.full(len(out), i), np.where(out, -1.0, np.maximum(own, -1))
-            for j in sorted(range(len(x)), key=lambda j: (abs(j - i), -j))[1:]:
+            for j in _nearest(i, len(x))[1:]:
                 if (threshold := row[j]) is not None:
                     ahead = (out | (j > i)) & (x[j] > 0) & (x[j] - threshold > lead)
                     source[ahead], lead[ahead] = j, x[j][ahead] - threshold
@@ -81,6 +86,24 @@ class GradesRule:
                 if j != i and threshold is not None:
                     wishes[f"demand {i + 1}", f"from {j + 1}"] = source == j
         return wishes
+
+    def describe(self, plant: Plant | None = None) -> list[str]:
+        """The whole rule in plain words. Give the `plant` if it has backorders."""
+        lists = plant is not None and Setting.of(plant).lists
+        shares = " + ".join(f"x{j + 1}/{Q}" for j, Q in enumerate(self.Q))
+        lines = [f"Produce while {shares} < 1." if min(self.Q) else "Never produce."]
+        for i, row in enumerate(self.T):
+            named = {
+                j: f"class {j + 1} (x{j + 1} {'+' if T < 0 else '-'} {abs(T)})"
+                for j in _nearest(i, len(row))
+                if (T := row[j]) is not None
+            }
+            others = " or ".join(named[j] for j in named if j != i)
+            lines.append(stock_out(i + 1, others or None, lists))
+            if i in named and max(named) > i:
+                source = " or ".join(named[j] for j in named if j >= i)
+                lines.append(f"While class {i + 1} is in stock, serve its customers from {source}.")
+        return [*lines, CONTEST, *(WAITING.values() if lists else ())]
 
     def _fitted(self, plant: Plant) -> Policy:
         """A `Variant` may have more axes than grades, on which this rule has no view."""
@@ -124,6 +147,11 @@ class GradesRule:
             simple = climb(profit, start, neighbours, worth)
             interior = climb(profit, simple + (0,) * len(diagonal), neighbours, worth)
         return rule(interior if profit(interior) > profit(simple) + worth else simple)
+
+
+def _nearest(grade: int, grades: int) -> list[int]:
+    """The grades in the order that settles ties: this one, the nearer, and then the better."""
+    return sorted(range(grades), key=lambda j: (abs(j - grade), -j))
 
 
 @dataclass(frozen=True)

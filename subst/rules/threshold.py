@@ -1,15 +1,19 @@
 """Rules of a few numbers: when to produce, and when to substitute."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from subst.engine.mdp import Ints, Mask
 from subst.fluid.thesis_line import ON_THE_LINE
 from subst.model import validation as valid
+from subst.model.events import Plant
 from subst.policies.policy import Wishes
 from subst.policies.report import Report, figure
+from subst.rules.wording import WAITING, Setting, exact, stock_out
+
+MOST_STOCK = 1250  # no plant within the limit on states holds this much of two grades
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,42 +107,64 @@ class ThresholdRule:
         upward = (x2 <= 0) & (x1 >= (math.inf if self.T1 is None else self.T1))
         return {("demand 1", "downward"): downward, ("demand 2", "upward"): upward}
 
-    def describe(self) -> list[str]:
-        """The rule in plain words, one sentence for each decision."""
-        return list(self._lines().values())
+    def describe(self, plant: Plant | None = None) -> list[str]:
+        """The whole rule in plain words. Give the `plant` if it has batches or backorders."""
+        return list(self._lines(None if plant is None else Setting.of(plant)).values())
 
-    def _lines(self) -> dict[str, str]:
-        if self.Q is None:
+    def _lines(self, setting: Setting | None = None) -> dict[str, str]:
+        setting = setting or self._presumed()
+        waiting = WAITING if setting.lists else {}
+        return self._producing(setting) | self._serving(setting) | waiting
+
+    def _presumed(self) -> Setting:
+        """The plant that these numbers suggest."""
+        return Setting()
+
+    def _producing(self, setting: Setting) -> dict[str, str]:
+        Q, Q2, u, v = self.Q, self.Q2, f"x1/{self.Q}", f"x2/{self.Q2}"
+        total = f"x1 + x2 < {max(Q or 0, Q2 or 0)}"
+        also = f" and {total}" if setting.lists else ""  # the rest implies it, unless some wait
+        if Q is None:
             produce = "Always produce."
-        elif 0 in (self.Q, self.Q2):
+        elif Q2 == Q == 0 or (0 in (Q, Q2) and not setting.lists):
             produce = "Never produce."
+        elif Q2 in (None, Q) and not self.bend:
+            produce = f"Produce while {total}."
+        elif 0 in (Q, Q2):
+            produce = f"Produce while x{2 if Q else 1} < 0{also}."
         elif self.bend:
-            u, v = f"x1/{self.Q}", f"x2/{self.Q2}"
-            produce = f"Produce while {u} + {v} + {self.bend:g} ({u})({v}) < 1."
-        elif self.Q2 in (None, self.Q):
-            produce = f"Produce while x1 + x2 < {self.Q}."
+            produce = f"Produce while {u} + {v} + {exact(self.bend)} ({u})({v}) < 1{also}."
+            produce += " The product counts only if x1 and x2 are both above 0." * setting.lists
         else:
-            produce = f"Produce while x1/{self.Q} + x2/{self.Q2} < 1."
-        interior = "While class 1 is in stock, serve its customers from it."
-        if self.slope is not None:
-            sign = "-" if self.slope < 0 else "+"
-            line = f"{self.intercept:.4g} {sign} {abs(self.slope):.4g} x1"
-            interior = (
-                f"While class 1 is in stock, serve its customers from class 2 if x2 > {line}."
-            )
+            produce = f"Produce while {u} + {v} < 1{also}."
+        return {"Q" if Q2 is None else "frontier": produce}
+
+    def _serving(self, setting: Setting) -> dict[str, str]:
+        source = "it"
+        if self.slope is not None and self.intercept is not None:
+            most = MOST_STOCK if self.cap is None or setting.lists else self.cap + setting.batch - 1
+            line = _line(self.intercept, self.slope, max(most, setting.start))
+            source = f"class 2 if x2 > {line}"
         return {
-            "Q" if self.Q2 is None else "frontier": produce,
-            "T2": _stock_out(1, 2, self.T2),
-            "line": interior,
-            "T1": _stock_out(2, 1, self.T1),
+            "T2": stock_out(1, self._stand_in(2, self.T2, setting), setting.lists),
+            "line": f"While class 1 is in stock, serve its customers from {source}.",
+            "T1": stock_out(2, self._stand_in(1, self.T1, setting), setting.lists),
         }
 
+    def _stand_in(self, grade: int, T: int | None, setting: Setting) -> str | None:
+        return None if T is None else f"class {grade} if x{grade} >= {max(T, 1)}"
 
-def _stock_out(empty: int, other: int, threshold: int | None) -> str:
-    if threshold is None:
-        return f"When class {empty} has run out, its customers are lost."
-    serve = f"serve its customers from class {other} if x{other} >= {max(threshold, 1)}"
-    return f"When class {empty} has run out, {serve}."
+
+def _line(intercept: float, slope: float, most: int) -> str:
+    """The line, with digits enough that no state up to a total stock of `most` changes sides."""
+    x1 = np.arange(1, min(most, MOST_STOCK))
+    sign, heights = "-" if slope < 0 else "+", intercept + slope * x1 + ON_THE_LINE
+    for digits in range(4, 9):
+        a, b = (float(f"{number:.{digits}g}") for number in (intercept, slope))
+        written, true = np.floor([a + b * x1 + ON_THE_LINE, heights]).clip(0, most - x1)
+        if (written == true).all():
+            return f"{a:.{digits}g} {sign} {abs(b):.{digits}g} x1"
+    return f"{exact(intercept)} {sign} {exact(abs(slope))} x1"
 
 
 @dataclass(frozen=True, repr=False)
@@ -156,6 +182,7 @@ class RuleResult(Report):
     """Long-run profit per unit time, from empty stock."""
     notes: tuple[str, ...] = ()
     """Remarks on thresholds that stock never reaches, or on exceptions."""
+    _setting: Setting | None = field(default=None, compare=False)
 
     Q = property(lambda self: self.policy.Q)
     Q2 = property(lambda self: self.policy.Q2)
@@ -169,7 +196,7 @@ class RuleResult(Report):
     def _rows(self) -> list[tuple[str, str]]:
         return [
             (self.name, ""),
-            *self.policy._lines().items(),
+            *self.policy._lines(self._setting).items(),
             ("profit per unit time", figure(self.profit_rate)),
             *(("note", note) for note in self.notes),
         ]

@@ -16,10 +16,15 @@ from subst.model.setups import OUTPUT
 from subst.model.variant import PHASE, RUNNING, unwrapped
 from subst.policies.policy import Wishes
 from subst.rules.threshold import ThresholdRule
+from subst.rules.wording import Setting, exact
 
 COUNTS = ("L1", "L2", "W1", "W2", "offset")
 LEVELS = ("restart", "restart1", "restart2", "R1", "R2", *COUNTS)
 SLOPES = ("up_slope", "ease1", "ease2")
+AS_MADE = "Do so only with a unit just finished, counting it in x1 or x2."
+FROM_STOCK = "Do so from stock, one customer at a time."
+EITHER = "Do so with a unit finished singly, counting it in x1 or x2, and from stock where you may."
+BOTH = "If the next unit of either class would go to the other, only class 2 does."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,45 +109,60 @@ class VariantRule(ThresholdRule):
         single = unwrapped(plant)[1].get("batch_size", 1) == 1
         return Fitted(self, plant.axes, frozenset(options), single)
 
-    def _lines(self) -> dict[str, str]:
-        frontier, *serving = super()._lines().items()
-        lines = dict([frontier])
-        if self.ahead:
-            lines["ahead"] = "Beyond that, still work on up to the last phase, and stop there."
+    def _presumed(self) -> Setting:
+        lists = any(getattr(self, name) is not None for name in (*COUNTS, "ease1", "ease2"))
+        return Setting(lists=lists, setups=self.restarts)
+
+    def _producing(self, setting: Setting) -> dict[str, str]:
+        offset = f" In this test, add {self.offset} to both x1 and x2." if self.offset else ""
+        lines = {name: words + offset for name, words in super()._producing(setting).items()}
         if self.restarts:
             levels = {"x1 + x2": self.restart, "x1": self.restart1, "x2": self.restart2}
             when = " or ".join(f"{x} <= {n}" for x, n in levels.items() if n is not None)
             lines["restart"] = f"Once stopped, restart only when also {when}."
+        if self.ahead:
+            work = "keep a running line going" if self.restarts else "always produce"
+            lines["ahead"] = f"But {work} while more than one phase is left to do."
         urgent = [f"{n} of class {i}" for i, n in ((1, self.W1), (2, self.W2)) if n is not None]
         if urgent:
             lines["urgent"] = f"But always produce if at least {' or '.join(urgent)} wait."
-        lines |= serving
-        if self.ease1 is not None or self.ease2 is not None:
-            if self.Q == 0 and self.Q2 is None:
-                lines["Q"] = "Produce only to order, while x1 + x2 < 0."
-            elif self.Q and self.Q2 and (self.bend or self.Q2 != self.Q):
-                both = " The product counts only if both are in stock." * bool(self.bend)
-                lines["frontier"] = f"{frontier[1][:-1]} and x1 + x2 < {self.cap}.{both}"
-            lines["T2"] = _eased(lines["T2"], 1, self.T2, self.ease2)
-            lines["T1"] = _eased(lines["T1"], 2, self.T1, self.ease1)
-        if self.offset:
-            lines[frontier[0]] += f" For this, add {self.offset} to both x1 and x2."
+        return lines
+
+    def _serving(self, setting: Setting) -> dict[str, str]:
+        lines = super()._serving(setting)
         if self.up_slope is not None and self.T1 is not None:
-            serve = f"serve its customers from class 1 if x1 >= {self.T1} + {self.up_slope:g} x2"
-            lines["up_slope"] = f"While class 2 is in stock, {serve}."
+            serve = f"from class 1 if x1 >= {self.T1} + {exact(self.up_slope)} x2"
+            lines["up_slope"] = f"While class 2 is in stock, serve its customers {serve}."
         for i, level, length in (1, self.R1, self.L1), (2, self.R2, self.L2):
-            if length is not None:
+            if length is not None and setting.lists:
                 lines[f"L{i}"] = f"Let at most {length} of class {i} wait."
             if level is not None:
                 lines[f"R{i}"] = f"But where you may, turn class {i} away if x1 + x2 <= {level}."
+        return lines | self._handing(setting) if setting.lists else lines
+
+    def _stand_in(self, grade: int, T: int | None, setting: Setting) -> str | None:
+        if T is None or not (setting.lists and (ease := (self.ease1, self.ease2)[grade - 1])):
+            return super()._stand_in(grade, T, setting)
+        test = f"x{grade} >= {T}, less {exact(ease)} for each who waits"
+        return f"class {grade} if that is in stock and {test}"
+
+    def _handing(self, setting: Setting) -> dict[str, str]:
+        """How those who wait are served from the other class."""
+        lines, single = {}, setting.batch == 1
+        for i, j, T, ease in (1, 2, self.T2, self.ease2), (2, 1, self.T1, self.ease1):
+            if T is not None:
+                less = f", less {exact(ease)} for each other of class {i} who waits" if ease else ""
+                serve = f"from class {j} if x{j} >= {T}{less}"
+                lines[f"list {i}"] = f"Serve a waiting class {i} customer {serve}."
+        # Only with such numbers can each class claim the other's next unit at once.
+        rivals = (self.ease1 or 0) * (self.ease2 or 0) > 1 or self.T1 == self.T2 == 0
+        if lines:
+            lines["when"] = FROM_STOCK if not single else EITHER if setting.shelves else AS_MADE
+            if single and rivals and None not in (self.T1, self.T2):
+                lines["both"] = BOTH
+            if setting.setups and setting.shelves:
+                lines["first"] = "Start or stop the line before serving each from stock."
         return lines
-
-
-def _eased(sentence: str, empty: int, threshold: int | None, ease: float | None) -> str:
-    if threshold is None:
-        return f"When class {empty} has run out, ask its customers to wait."
-    less = f", less {ease:g} for each who waits" if ease else ""
-    return f"{sentence[:-1]}{less}; otherwise ask them to wait."
 
 
 @dataclass(frozen=True)

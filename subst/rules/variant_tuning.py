@@ -22,6 +22,7 @@ from subst.rules.family import neighbours, resemble
 from subst.rules.search import Numbers, best_climb
 from subst.rules.threshold import RuleResult
 from subst.rules.variant_rule import SLOPES, VariantRule
+from subst.rules.wording import Setting
 
 WORTH = 1e-5  # the least gain, relative to the optimum, for which the search changes a number
 ENOUGH = 2e-4  # it stops this close to the optimum
@@ -59,7 +60,7 @@ def tune_variant(plant: Plant, model: Model, best: Optimum) -> RuleResult:
     for name in filter(more.__contains__, OPTIONAL):  # drop the numbers that earn nothing
         shorter = replace(card, **{name: None})  # type: ignore[arg-type]
         card = shorter if trials.profit(shorter) >= trials.profit(card) - trials.worth else card
-    return RuleResult("The tuned rule", card, profit_rate(plant, card))
+    return RuleResult("The tuned rule", card, profit_rate(plant, card), (), Setting.of(plant))
 
 
 class _Search:

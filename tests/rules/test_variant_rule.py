@@ -27,8 +27,8 @@ def test_a_card_for_setups_does_what_it_says():
     assert subst.evaluate(SETUP, card).costs == close(subst.evaluate(SETUP, in_words).costs)
     assert card.describe()[:3] == [
         "Produce while x1 + x2 < 12.",
-        "Beyond that, still work on up to the last phase, and stop there.",
         "Once stopped, restart only when also x1 + x2 <= 4 or x2 <= 0.",
+        "But keep a running line going while more than one phase is left to do.",
     ]
 
 

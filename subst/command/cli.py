@@ -10,7 +10,7 @@ import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 
-from subst import ConvergenceError, ParameterError, TooLargeError
+from subst import ConvergenceError, ParameterError, TooLargeError, __version__
 from subst.command import flags, subcommands
 from subst.command.console import tell
 from subst.engine import progress
@@ -60,9 +60,7 @@ def _own_the_process(arguments: Namespace) -> None:
 
 def _run(arguments: Namespace) -> int:
     if arguments.version or not arguments.command:
-        from importlib.metadata import version
-
-        print("subst", version("subst-replication"))
+        print("subst", __version__)
         return 0
 
     try:

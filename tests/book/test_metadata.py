@@ -1,12 +1,14 @@
 """The files that describe the project agree with one another."""
 
 import re
+import runpy
 import shutil
 import tomllib
 from pathlib import Path
 
 import pytest
 import yaml
+from hatchling.builders.wheel import WheelBuilder
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from pybtex.database import parse_file, parse_string
@@ -63,10 +65,16 @@ def test_citations_agree():
     cff = yaml.safe_load(read("CITATION.cff"))
     bibtex = re.search(r"```bibtex\n(.+?)```", read("book/cite.md"), re.S).group(1)
     book = parse_string(bibtex, "bibtex").entries["subst"].fields
-    assert cff["version"] == PROJECT["version"] == book["note"].removeprefix("Version ")
+    built = WheelBuilder(".").metadata.version
+    assert subst.__version__ == built == cff["version"] == book["note"].removeprefix("Version ")
     assert cff["title"] == re.sub("[{}]", "", book["title"])
     thesis = parse_file("book/references.bib").entries["cevahir2006"].fields
     assert cff["references"][0]["title"] == thesis["title"]
+
+
+def test_notebooks_ask_for_the_wheel_that_is_built():
+    wheel = runpy.run_path("book/_ext/takeaway/notebooks.py")["wheel"]
+    assert wheel(Path()) == f"subst_replication-{subst.__version__}-py3-none-any.whl"
 
 
 def test_chapter_2_cites_the_thesis_its_twenty_sources_and_six_more():

@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 import sys
-import tomllib
 from dataclasses import replace
 
 import pytest
@@ -15,7 +14,7 @@ from subst.model.backorders import BackorderModel
 from subst.model.batches import BatchModel
 from subst.model.two_way import TwoWayModel
 from subst.thesis import ledger
-from tests.terminal import BASE, HEADER, PROCESS, ROOT, ROW, run
+from tests.terminal import BASE, HEADER, PROCESS, ROW, run
 
 PLANT = {"h": 5, "mu": 0.5, "p": 0.4, "lambda1": 0.2, "lambda2": 0.2, "s1": 500, "s2": 1000}
 MODEL = subst.Model(**PLANT)
@@ -175,8 +174,7 @@ def test_check_prints_the_ledger_as_it_is(monkeypatch):
 
 
 def test_version_and_help():
-    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
-    assert run("--version") == (0, f"subst {version}\n", "")
+    assert run("--version") == (0, f"subst {subst.__version__}\n", "")
     assert "simulate" in run("").out
     assert run("solve --help").out.isascii()
 

@@ -54,7 +54,12 @@ def home() -> Home | None:
 
 
 def _project(root: Path) -> dict:
-    return tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    settings = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))
+    project = settings["project"]
+    if "version" not in project:
+        source = (root / settings["tool"]["hatch"]["version"]["path"]).read_text(encoding="utf-8")
+        (project["version"],) = re.findall(r'^__version__ = "(.+?)"', source, re.M)
+    return project
 
 
 def stem(root: Path) -> str:

@@ -1,4 +1,8 @@
-"""Keep compiled code on disk, wherever it can be written, and never trust a damaged copy."""
+"""Keep compiled code on disk, wherever it can be written, and never trust a damaged copy.
+
+numba has no public way to do this, and may change its private ones. A cache is only ever a help, so
+whatever goes wrong here, the code is compiled instead.
+"""
 
 import hashlib
 import os
@@ -7,78 +11,72 @@ import sys
 import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
-from llvmlite.binding import get_host_cpu_name
-from numba.core import caching, serialize
 
-CONFIG: Any = numba.config  # its settings appear only at run time
+from subst.engine import progress
+
+CONFIG: Any = getattr(numba, "config", None)
 ENGINE = Path(__file__).parent
-LONGEST_NAME = 56  # of a file as numba writes it; Windows limits a whole path to 260 characters
+LONGEST_NAME = 56  # of a file in the cache; Windows limits a whole path to 260 characters
+# Those of numba's settings that change the code, without changing the processor that it is for.
+SETTINGS = ("OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "BOUNDSCHECK", "DEBUGINFO", "DEBUG_NRT")
 
 
-def keep(compiled: Any) -> None:
-    """Give a numba function a cache, if there is anywhere to put one."""
-    if cache_folder():
-        compiled._cache = _Cache(compiled.py_func)
+def keep(dispatcher: Any) -> None:
+    """Give a numba function a cache."""
+    with suppress(Exception):
+        dispatcher._cache = _Cache(dispatcher.py_func, dispatcher._cache)
 
 
-class _Locator(caching._CacheLocator):
-    """Puts files straight into `cache_folder`. A folder of numba's would be too long on Windows."""
+class _Cache:
+    """A file for each signature of a function, with a checksum: damaged code may load and crash.
 
-    def __init__(self, function: Any, file: str) -> None:
-        self._py_file, self._line = file, function.__code__.co_firstlineno
+    numba's own cache needs the source on disk, makes paths too long for Windows, and can hang there
+    in a protected folder.
+    """
 
-    @classmethod
-    def from_function(cls, function: Any, file: str) -> "_Locator":
-        return cls(function, file)
+    def __init__(self, function: Any, idle: Any) -> None:
+        self.function, self.idle, self.folder = function, idle, cache_folder()
+        module = sys.modules[function.__module__]
+        self.name = f"{module.__name__.rpartition('.')[2]}.{function.__name__.strip('<>')}"
+        self.stamp = zlib.crc32(vars(module)["__loader__"].get_data(module.__file__))
 
-    def get_disambiguator(self) -> str:
-        return str(self._line)
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.idle, name)  # numba's cache that keeps nothing answers the rest
 
-    def get_cache_path(self) -> str:
-        return str(cache_folder())
+    def _file(self, signature: Any) -> str:
+        line = self.function.__code__.co_firstlineno
+        return f"{self.name}.{_digest(self.stamp, line, signature)}.nbc"
 
-    def get_source_stamp(self) -> int:
-        return zlib.crc32(Path(self._py_file).read_bytes())  # the same in every copy of a release
+    def load_overload(self, signature: Any, context: Any, *_: Any, **__: Any) -> Any:
+        with suppress(Exception):
+            from numba.core.compiler import CompileResult
 
+            stored = (self.folder / self._file(signature)).read_bytes() if self.folder else b""
+            if stored[:4] == zlib.crc32(stored[4:]).to_bytes(4):
+                context.refresh()
+                return CompileResult._rebuild(context, *pickle.loads(stored[4:]))
+        kept = "later runs will be quick" if self.folder else "set NUMBA_CACHE_DIR to keep it"
+        progress.notice_once(f"compiling the solver, which can take half a minute; {kept}")
+        return None
 
-class _Checksummed(caching.CompileResultCacheImpl):
-    """Machine code with a checksum, since damaged code may load and then crash."""
+    def save_overload(self, signature: Any, compiled: Any, *_: Any, **__: Any) -> None:
+        with suppress(Exception):
+            from numba.core.serialize import dumps
 
-    _locator_classes = [_Locator]
-
-    def reduce(self, compiled: Any) -> tuple[int, bytes]:
-        code = serialize.dumps(super().reduce(compiled))
-        return zlib.crc32(code), code
-
-    def rebuild(self, context: Any, stored: tuple[int, bytes]) -> Any:
-        checksum, code = stored
-        if checksum != zlib.crc32(code):
-            raise ValueError("the machine code is damaged")
-        return super().rebuild(context, pickle.loads(code))
-
-
-class _Cache(caching.FunctionCache):
-    """A cache that is only ever a help: what cannot be read is compiled and stored again."""
-
-    _impl_class = _Checksummed
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # a damaged pickle can raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):  # a full disk, or damage that could not be cleared
-            super().save_overload(signature, compiled)
+            # A dynamic global is an address, which would mean nothing in another process.
+            if self.folder and not compiled.library.has_dynamic_globals:
+                code = dumps(compiled._reduce())
+                with _draft(self.folder) as draft:
+                    draft.write_bytes(zlib.crc32(code).to_bytes(4) + code)
+                    draft.replace(self.folder / self._file(signature))
 
 
 def is_compiled() -> bool:
@@ -90,22 +88,45 @@ def is_compiled() -> bool:
 @cache
 def cache_folder() -> Path | None:
     """The first writable place for machine code, or None to compile in every process."""
-    # numba misses an edit to a kernel that another file calls, so key the folder on them all.
-    source = b"".join(path.read_bytes() for path in sorted(ENGINE.glob("*.py")))
-    # Nor is code for another Python, numba or processor any sign that this one `is_compiled`.
-    source += f"{sys.version_info[:2]} {numba.__version__} {get_host_cpu_name()}".encode()
-    version = f"subst-{hashlib.sha256(source).hexdigest()[:12]}"
-    for place in _places():
-        with suppress(OSError):
-            (place / version).mkdir(parents=True, exist_ok=True)
-            tempfile.NamedTemporaryFile(dir=place / version, prefix="x" * LONGEST_NAME).close()
-            return place / version
+    with suppress(Exception):
+        version = f"subst-{_version()}"
+        for place in _places():
+            with suppress(OSError), _draft(place / version):
+                return place / version
     return None
 
 
+def _version() -> str:
+    """A name for all that machine code depends on, so that none is mistaken for ours."""
+    # A kernel holds the code of those that it calls, so an edit to any file counts for all.
+    engine = files("subst.engine").iterdir()
+    source = sorted(zlib.crc32(f.read_bytes()) for f in engine if f.name.endswith((".py", ".pyc")))
+    context: Any = numba.njit(lambda: 0).targetctx
+    processor = context.codegen().magic_tuple()  # heeds NUMBA_CPU_NAME and its relatives
+    settings = [os.environ.get(f"NUMBA_{name}") for name in SETTINGS]
+    tools = sys.version_info[:2], getattr(sys, "abiflags", ""), numba.__version__
+    return _digest(source, processor, settings, tools, llvmlite.__version__)
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
+
+
+@contextmanager
+def _draft(folder: Path) -> Iterator[Path]:
+    """A new file, after one try. On Windows, `tempfile` tries for ever in a protected folder."""
+    folder.mkdir(parents=True, exist_ok=True)
+    draft = folder / os.urandom(LONGEST_NAME // 2).hex()
+    draft.touch(exist_ok=False)
+    try:
+        yield draft
+    finally:
+        draft.unlink(missing_ok=True)
+
+
 def _places() -> Iterator[Path]:
-    if CONFIG.CACHE_DIR:
-        yield Path(CONFIG.CACHE_DIR)
+    if chosen := getattr(CONFIG, "CACHE_DIR", os.environ.get("NUMBA_CACHE_DIR")):
+        yield Path(chosen)
     yield ENGINE / "__pycache__"
     with suppress(RuntimeError):  # there may be no home at all
         yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")

@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Generator
 from contextlib import suppress
+from functools import cache
 from time import monotonic
 from typing import Any
 
@@ -29,6 +30,12 @@ def notice(message: str) -> None:
     """Say something to anyone who is watching. The command replaces this, and always says it."""
     if watched():
         print(f"subst: {message}", file=sys.stderr, flush=True)
+
+
+@cache
+def notice_once(message: str) -> None:
+    """A `notice` that is not worth repeating."""
+    notice(message)
 
 
 def counted(total: int, unit: str, wanted: bool) -> Generator[int, None, None]:

@@ -13,12 +13,11 @@ import ctypes
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from llvmlite.binding import add_symbol
 from numba import types
-from numba.core import event
 from numba.extending import overload
 
 from subst.engine import progress
@@ -95,24 +94,26 @@ def _asked() -> bool:
     return _stopped()
 
 
-class _BetweenPasses(event.Listener):
-    """Stops a compilation at the only moments when that is safe."""
+with suppress(Exception):  # without numba's events, an interrupt waits for the compiler to end
+    from numba.core import event
 
-    def on_start(self, _: event.Event) -> None:
-        _raise_if_stopped()
+    class _BetweenPasses(event.Listener):
+        """Stops a compilation at the only moments when that is safe."""
 
-    def on_end(self, _: event.Event) -> None:
-        pass
+        def on_start(self, *_: object, **__: object) -> None:
+            _raise_if_stopped()
 
+        def on_end(self, *_: object, **__: object) -> None:
+            pass
 
-event.register("numba:run_pass", _BetweenPasses())
+    event.register("numba:run_pass", _BetweenPasses())
 
 # Kernels reach Python through a named symbol: machine code with an address in it cannot be cached.
 _callback = ctypes.CFUNCTYPE(ctypes.c_int)(_asked)
 add_symbol("subst_stopped", ctypes.cast(_callback, ctypes.c_void_p).value)
-_ask_python = types.ExternalFunction("subst_stopped", types.intc())
 
 
 @overload(interrupted)
 def _compiled() -> Any:
-    return lambda: _ask_python() != 0
+    ask_python = types.ExternalFunction("subst_stopped", types.intc())
+    return lambda: ask_python() != 0

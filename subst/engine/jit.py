@@ -33,30 +33,30 @@ No exceptions
     One would leak the arrays in use. A kernel that gives up says so in its result.
 Asking `interrupted()`
     Compiled code does not hear Ctrl-C, so long loops ask. `interrupts` has the rest.
+numba's private names
+    A later numba may change any of them. So each is used only where a failure is caught, and a
+    kernel that fails to compile is compiled again by `_plain`, which needs none.
 """
 
+import dis
 import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from functools import cache, partial, update_wrapper
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import CPUDispatcher
 from numba.extending import register_jitable
 
 from subst.engine import interpreter, progress
-from subst.engine.interrupts import Shield
-from subst.engine.machine_code import CONFIG, cache_folder, keep
+from subst.engine.interrupts import Shield, interrupted
+from subst.engine.machine_code import CONFIG, keep
 
 Function = TypeVar("Function", bound=Callable)
-OPTIONS: dict[str, Any] = {
-    "nogil": True,
-    "error_model": "numpy",  # no checks for division by zero
-    "no_cfunc_wrapper": True,
-}
+PLAIN: dict[str, Any] = {"nogil": True, "error_model": "numpy"}  # no checks for division by zero
+OPTIONS = PLAIN | {"no_cfunc_wrapper": True}
 
 signed = cast(Callable[[Any], int], np.int64)
 unsigned = cast(Callable[[Any], int], np.uint64)
@@ -74,12 +74,12 @@ def always_compiled(function: Function) -> Function:
 
 def phase(function: Function) -> Function:
     """Compile `function` as a part of the kernels that call it."""
-    return register_jitable(**OPTIONS, _nrt=True)(function)
+    return _part(function, _nrt=True)
 
 
 def lean(function: Function) -> Function:
     """Compile a phase that makes no array, and so need not count references to any."""
-    return register_jitable(**OPTIONS, _nrt=False, forceinline=True)(function)
+    return _part(function, _nrt=False, forceinline=True)
 
 
 def inlined(function: Function) -> Function:
@@ -87,27 +87,45 @@ def inlined(function: Function) -> Function:
     return _compiled(function, _Inlined, inline="always")
 
 
+def _part(function: Function, **options: Any) -> Function:
+    with suppress(Exception):
+        register_jitable(**OPTIONS, **options)(function)
+    return function
+
+
 def _compiled(function: Function, kind: type, **options: Any) -> Function:
-    if CONFIG.DISABLE_JIT:
-        return function
-    compiled: Any = numba.njit(**OPTIONS, **options)(function)
-    compiled.__class__ = kind
-    if kind is not _Inlined:
-        keep(compiled)
-    return cast(Function, compiled)
+    dispatcher: Any = None
+    with suppress(Exception):
+        dispatcher = numba.njit(**OPTIONS, **options)(function)
+        if dispatcher is function:  # NUMBA_DISABLE_JIT is set
+            return function
+        keep(dispatcher)
+        dispatcher.compile = partial(_in_a_hurry, dispatcher.compile)
+    return cast(Function, kind(function, dispatcher))
 
 
-# These say what happens on a call from Python. Calls from machine code do not pass here.
+class _Compiled:
+    """Says what happens on a call from Python. To machine code, it passes for numba's function."""
 
+    def __init__(self, function: Callable, dispatcher: Any) -> None:
+        self.py_func, self.dispatcher = function, dispatcher
+        update_wrapper(self, function)
 
-class _Compiled(CPUDispatcher):
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.dispatcher, name)
+
     def __call__(self, *arguments: Any) -> Any:
         with Shield():
-            return super().__call__(*arguments)
-
-    def compile(self, signature: Any) -> Any:
-        with global_compiler_lock, _in_a_hurry():
-            return super().compile(signature)
+            try:
+                return self.dispatcher(*arguments)
+            except MemoryError:
+                raise
+            except Exception:  # kernels raise nothing else, so this one did not compile
+                interrupted()  # raises, if that was the reason
+                progress.notice_once("the usual way to compile failed; trying a slower one")
+                result = _in_a_hurry(_plain(self.py_func), *arguments)
+                self.dispatcher = _plain(self.py_func)
+                return result
 
 
 class _Kernel(_Compiled):
@@ -117,39 +135,33 @@ class _Kernel(_Compiled):
         return super().__call__(*arguments)
 
 
-class _Inlined(CPUDispatcher):
+class _Inlined(_Compiled):
     def __call__(self, *arguments: Any) -> Any:
         return self.py_func(*arguments)
 
 
-@contextmanager
-def _in_a_hurry() -> Iterator[None]:
+@cache
+def _plain(function: Any) -> Any:
+    """A copy of `function`, and of all that it calls, compiled by `numba.njit` alone."""
+    if function is interrupted:
+        return numba.njit(lambda: False)  # Ctrl-C then waits for the kernel to end
+    names = dict(function.__globals__)
+    for name in (s.argval for s in dis.get_instructions(function) if s.opname == "LOAD_GLOBAL"):
+        callee = names.get(name)
+        if isinstance(callee, FunctionType | _Compiled) and callee.__module__.startswith("subst."):
+            names[name] = _plain(getattr(callee, "py_func", callee))
+    return numba.njit(**PLAIN)(FunctionType(function.__code__, names, None, function.__defaults__))
+
+
+def _in_a_hurry(compile: Callable, *arguments: Any, **options: Any) -> Any:
     """Spare a fifth of the time to compile: few searches for garbage, and a light optimiser."""
-    thresholds, level = gc.get_threshold(), CONFIG.OPT
-    gc.set_threshold(50_000, 50)
-    CONFIG.OPT = type(level)(1)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
-        CONFIG.OPT = level
+    with ExitStack() as afterwards:
+        with suppress(Exception):
+            from numba.core.compiler_lock import global_compiler_lock
 
-
-class _Herald(event.Listener):
-    """Explains the wait, once, when one of our kernels has no machine code to load."""
-
-    said = False
-
-    def on_start(self, started: Any) -> None:
-        if not self.said and isinstance(started.data["dispatcher"], _Compiled):
-            self.said = True
-            kept = (
-                "later runs will be quick" if cache_folder() else "set NUMBA_CACHE_DIR to keep it"
-            )
-            progress.notice(f"compiling the solver, which can take half a minute; {kept}")
-
-    def on_end(self, _: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _Herald())
+            afterwards.enter_context(global_compiler_lock)
+            afterwards.callback(gc.set_threshold, *gc.get_threshold())
+            gc.set_threshold(50_000, 50)
+            afterwards.callback(setattr, CONFIG, "OPT", CONFIG.OPT)
+            CONFIG.OPT = type(CONFIG.OPT)(1)
+        return compile(*arguments, **options)

@@ -9,12 +9,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
 from subst.engine.mdp import Floats
-
-FOUR = ir.VectorType(ir.DoubleType(), 4)
 
 
 def add_four_rows(a: Floats, i: int, first: int, end: int, multiples: tuple[float, ...]) -> None:
@@ -34,17 +31,19 @@ def _types(_: Any) -> Any:
 
 @lower_builtin(add_four_rows, types.Array, *[types.Integer] * 3, types.UniTuple)
 def _code(context: Any, code: ir.IRBuilder, signature: Any, arguments: Any) -> Any:
+    from numba.core import cgutils  # private, so see `jit`
+
     a, i, first, end, multiples = arguments
     a = context.make_array(signature.args[0])(context, code, a)
-    whole = first.type
+    whole, four = first.type, ir.VectorType(ir.DoubleType(), 4)
     step = code.lshr(code.extract_value(a.strides, 0), whole(3))  # numbers from row to row
 
     def place(row: ir.Value, column: ir.Value) -> ir.Value:
         number = code.gep(a.data, [code.add(code.mul(row, step), column)])
-        return code.bitcast(number, FOUR.as_pointer())
+        return code.bitcast(number, four.as_pointer())
 
     def fourfold(number: ir.Value) -> ir.Value:
-        vector = FOUR(None)
+        vector = four(None)
         for lane in range(4):
             vector = code.insert_element(vector, number, whole(lane))
         return vector

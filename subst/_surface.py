@@ -5,11 +5,11 @@ lists such imports under ``if TYPE_CHECKING:``, where editors see them and Pytho
 its `__getattr__` runs the one that is asked for.
 """
 
-import ast
-import inspect
+import dis
 import sys
 from collections.abc import Callable
 from importlib import import_module
+from types import CodeType
 
 from subst._moves import submodule
 
@@ -17,22 +17,26 @@ from subst._moves import submodule
 def on_first_use(package: str) -> tuple[Callable[[str], object], Callable[[], list[str]]]:
     """The `__getattr__` and `__dir__` of a package, for the names in its `__all__`."""
     module = sys.modules[package]
+    code = sys._getframe(1).f_code  # the package's own, whose source may not be there
 
     def find(name: str) -> object:
         if name not in module.__all__:
             return submodule(package, name)
-        home, known_as = _imports(inspect.getsource(module))[name]
+        home, known_as = _imports(code)[name]
         setattr(module, name, getattr(import_module(home), known_as))
         return getattr(module, name)
 
     return find, lambda: sorted(module.__all__)
 
 
-def _imports(source: str) -> dict[str, tuple[str, str]]:
-    """For each name that the source imports: the module that it comes from, and its name there."""
-    return {
-        alias.asname or alias.name: (str(statement.module), alias.name)
-        for statement in ast.walk(ast.parse(source))
-        if isinstance(statement, ast.ImportFrom)
-        for alias in statement.names
-    }
+def _imports(code: CodeType) -> dict[str, tuple[str, str]]:
+    """For each name that the code imports: the module that it comes from, and its name there."""
+    found, home, known_as = {}, "", ""
+    for step in dis.get_instructions(code):
+        if step.opname == "IMPORT_NAME":
+            home = step.argval
+        elif step.opname == "IMPORT_FROM":
+            known_as = step.argval
+        elif step.opname == "STORE_NAME" and known_as:
+            found[step.argval], known_as = (home, known_as), ""
+    return found

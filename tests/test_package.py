@@ -42,7 +42,7 @@ def test_a_layer_lists_its_files(layer):
 def test_a_layer_imports_only_from_those_before_it(layer):
     allowed = {*LAYERS[: LAYERS.index(layer) + 1], "_surface"}
     if layer == LAYERS[-1]:  # `subst` itself gathers names from many layers
-        allowed |= set(subst.__all__)
+        allowed |= {*subst.__all__, "__version__"}
     used = [
         (path.name, name) for path in PACKAGE.glob(f"{layer}/*.py") for name in names_used(path)
     ]

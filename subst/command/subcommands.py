@@ -154,7 +154,7 @@ def _state(model: Plant, arguments: Namespace) -> dict[str, int]:
         if given.get(axis) is not None and axis not in names:
             raise valid.ParameterError(f"{_flag(axis)} needs {_flag(feature)} as well")
     texts = ((axis, given.get(axis.name)) for axis in model.axes)
-    state = [0 if text is None else whole(axis.name, text, axis.low) for axis, text in texts]
+    state = [0 if text is None else whole(axis.name, text, axis.low or 0) for axis, text in texts]
     return dict(zip(names, check_state(model, state), strict=True))
 
 

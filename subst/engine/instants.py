@@ -12,9 +12,9 @@ evaluate it, such a state is left at a finite rate with the clock stopped, which
 import numpy as np
 
 from subst.engine.jit import kernel, lean, signed
-from subst.engine.mdp import MDP, NOTHING, Floats, Ints, Mask, worth
+from subst.engine.mdp import MDP, NOTHING, Floats, Ints, Mask, Rise, exceeds, rise_in_gain, worth
 
-Worth = tuple[float, float]  # the rise in gain that an option leads to, and its value
+Worth = tuple[Rise, float]  # the rise in gain that an option leads to, and its value
 
 DEPTH = 3  # how far to count the instants that follow an option
 
@@ -82,66 +82,63 @@ def improve_instants(
     changes = 0
     for s in range(len(bias)):
         pace = _pace(mdp, s)
-        ties = tolerance * (money * pace + abs(gain[s])), tolerance * (money + abs(bias[s]))
-        rise, value = 0.0, (residual[s] - gain[s]) / pace
+        level, tie = tolerance * (money * pace + abs(gain[s])), tolerance * (money + abs(bias[s]))
+        rise, value = Rise(0.0, 0.0), (residual[s] - gain[s]) / pace
         for e in range(mdp.instants, mdp.rate.shape[1]):
             if choice[s, e] != NOTHING:
-                rise += mdp.rate[s, e] / pace * worth(mdp, gain, bias, True, s, choice[s, e])[0]
+                share, its = mdp.rate[s, e] / pace, rise_in_gain(mdp, gain, s, choice[s, e], level)
+                rise = Rise(rise.mean + share * its.mean, rise.noise + share * its.noise)
         if not _hurries(mdp, choice, s):
             value = max(value, 0.0)  # what it has, even if `improve` gave up value for gain
         top = rise, value  # so far, the worth of letting time pass
         for e in range(mdp.instants - 1, -1, -1):
             best, stay, staying = signed(choice[s, e]), NOTHING, top
             if moves(mdp, s, best):
-                top = worth(mdp, gain, bias, True, s, best)
+                top = rise_in_gain(mdp, gain, s, best, level), worth(mdp, bias, s, best)
             for k in range(signed(mdp.first_option[e]), signed(mdp.first_option[e + 1])):
                 if mdp.allowed[s, k]:
                     leaves = moves(mdp, s, k)
                     stay = k if stay == NOTHING and not leaves else stay
-                    this = worth(mdp, gain, bias, True, s, k) if leaves else staying
-                    if _beats(this, top, ties):
+                    this = staying
+                    if leaves:
+                        this = rise_in_gain(mdp, gain, s, k, level), worth(mdp, bias, s, k)
+                    if _beats(this, top, tie):
                         best, top = k, this
             changes += best != choice[s, e]
             choice[s, e] = best
-            greedy[s, e] = best if stay == NOTHING or _beats(top, staying, ties) else stay
+            greedy[s, e] = best if stay == NOTHING or _beats(top, staying, tie) else stay
         residual[s] = gain[s] + pace * top[1]
     return changes
 
 
 @lean
-def _beats(this: Worth, that: Worth, ties: Worth) -> bool:
+def _beats(this: Worth, that: Worth, tie: float) -> bool:
     """Whether one option is clearly better than another: by its rise in gain, or else its value."""
-    return this[0] > that[0] + ties[0] or (
-        this[0] >= that[0] - ties[0] and this[1] > that[1] + ties[1]
-    )
+    return exceeds(this[0], that[0]) or (not exceeds(that[0], this[0]) and this[1] > that[1] + tie)
 
 
-def make_room(mdp: MDP, uncapped: Mask) -> None:
-    """Where the cap alone would block an event, an instant that can prevent that must do so.
+def lead_out(mdp: MDP, choice: Ints, stuck: Mask) -> Ints:
+    """The policy, changed in the `stuck` states so that time comes to pass, wherever it can.
 
-    Otherwise a full warehouse would let a running line pause without stopping. `uncapped` has the
-    options that would be allowed with no cap, and `mdp.allowed` is changed in place.
+    Working back from the states that are free, each takes an instant that may lead to one.
     """
-    first, branch, allowed = mdp.first_option, mdp.first_branch, mdp.allowed
-    blocked = np.zeros(len(allowed), bool)
-    for e in range(mdp.instants, mdp.rate.shape[1]):
-        own = slice(first[e], first[e + 1])
-        could = (mdp.rate[:, e] > 0) & uncapped[:, own].any(axis=1)
-        blocked |= could & ~allowed[:, own].any(axis=1)
-
-    def leads_to(states: Mask) -> Mask:
-        """Whether each option [state, option] may lead to one of these states."""
-        return np.logical_or.reduceat(states[mdp.target] & (mdp.probability > 0), branch[:-1], 1)
-
-    escapes, pending = allowed & ~leads_to(blocked), blocked.copy()
-    for e in reversed(range(mdp.instants)):  # the last, so that earlier ones may still act first
-        own = slice(first[e], first[e + 1])
-        forced = pending & escapes[:, own].any(axis=1)
-        allowed[forced, own] = escapes[forced, own]
-        pending &= ~forced
-    # Nor may an instant lead into such a state, only to be sent back.
-    futile = leads_to(blocked & ~pending) & ~blocked[:, None]
-    allowed[:, : first[mdp.instants]] &= ~futile[:, : first[mdp.instants]]
+    choice, stuck, first = choice.copy(), stuck.copy(), mdp.first_branch[:-1]
+    stays = ~np.logical_or.reduceat(mdp.target != np.arange(len(stuck))[:, None], first, axis=1)
+    while True:
+        exits = mdp.allowed & np.logical_or.reduceat(~stuck[mdp.target], first, axis=1)
+        undecided, left = stuck.copy(), stuck.sum()
+        for e in range(mdp.instants):
+            own = np.arange(mdp.first_option[e], mdp.first_option[e + 1])
+            for k in own:
+                choice[undecided & mdp.allowed[:, k] & stays[:, k], e] = k
+            for k in own:
+                choice[undecided & exits[:, k], e] = k
+            stuck &= ~(undecided & exits[:, own].any(axis=1))
+            declined = (mdp.allowed & stays)[:, own].any(axis=1) | ~mdp.allowed[:, own].any(axis=1)
+            undecided &= stuck & declined
+        stuck &= ~undecided  # every instant can be declined there
+        if stuck.sum() == left:
+            return choice
 
 
 def directly(mdp: MDP, gain: Floats, bias: Floats, choice: Ints, tolerance: float) -> Ints:

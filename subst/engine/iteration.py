@@ -2,16 +2,18 @@
 
 For any vector v, the right-hand side of the optimality equation brackets the gain (Odoni's
 bounds): no policy earns more than its maximum, and the greedy policy earns at least its
-minimum over the states that it visits.
+minimum over the states that it visits. Where the gain differs between states, the same holds for
+the right-hand side's excess over each state's own gain.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from subst.engine.chain import Values, evaluate
 from subst.engine.guesses import around, close_up, extend, truncate
-from subst.engine.instants import improve_instants, unwind
+from subst.engine.instants import as_run, improve_instants, lead_out, unwind
 from subst.engine.interrupts import interrupted
 from subst.engine.jit import kernel, lean
 from subst.engine.mdp import MDP, Floats, Ints, Mask, first_allowed, improve, rewards
@@ -26,6 +28,8 @@ SKETCH = 4  # rounds to spend on such a trial
 MANY = 20_000  # with more states than this, it pays to work out changes where they happen
 REACH, SHARE = 6, 0.2  # that is, within so many steps, if those hold so small a share of the states
 CLOSE_UP, GUESSES = 4, 12  # the rounds to spend there, and how often; then Howard's alone must end
+SMALL = 0.01  # a chance below this is raised in the search for long shots
+STEEP = 1e6  # a running cost this many times the gain is paid only in states that are very rare
 LARGE = 500_000  # with this many branches in all, ask after each round whether to stop
 SPAN = 1e-9  # value iteration stops when its bounds are this close, relative to the gain
 UPDATES = 5e8  # and gives up after this many state updates
@@ -43,7 +47,8 @@ class Solution(NamedTuple):
     lower: float
     upper: float
     iterations: int
-    tied: bool = False  # whether `values` are for an equally good policy, which goes elsewhere
+    held: Ints  # the policy that `values` are for; `choice` differs from it only in ties
+    tied: bool = False  # whether they differ in a state that is visited
     unsettled: bool = False  # whether the rounds ran out
 
 
@@ -69,6 +74,8 @@ def policy_iteration(mdp: MDP, origin: int, warm: Warm | None = None) -> Solutio
         choice, hint = _refine(mdp, choice, solution), solution.values.weight
         tick()
     solution = _iterate(mdp, origin, choice, hint, ROUNDS)
+    if mdp.instants and np.isnan(solution.values.gain).any():
+        solution = _without_circling(mdp, origin, solution)
     if solution.unsettled:
         raise ConvergenceError(f"policy iteration did not settle in {ROUNDS} rounds")
     return solution
@@ -100,7 +107,7 @@ def _iterate(mdp: MDP, origin: int, known: Ints, hint: Floats, most: int) -> Sol
     lower, upper = _bounds(mdp, origin, values, residual)
     tied = _differ(greedy, choice, values.visited)
     unsettled = changes > 0 and rounds == most and values.visited[origin]
-    return Solution(greedy, values, lower, upper, rounds, tied, unsettled)
+    return Solution(greedy, values, lower, upper, rounds, choice, tied, unsettled)
 
 
 @lean
@@ -118,14 +125,16 @@ def _bounds(mdp: MDP, origin: int, values: Values, residual: Floats) -> tuple[fl
     """Odoni's bounds, from the right-hand side of the optimality equation in each state."""
     lower = upper = values.gain[origin]
     for s in range(len(residual)):
-        if values.visited[s]:
-            lower, upper = min(lower, residual[s]), max(upper, residual[s])
-        elif residual[s] > upper:
+        bound = residual[s] + (values.gain[origin] - values.gain[s])
+        rounding, cost = 0.0, abs(mdp.running[s])
+        if cost > STEEP * abs(values.gain[s]) if values.visited[s] else bound > upper:
             # Ignore rounding, if it is nothing beside what any policy would pay to stay here.
-            rounding = 0.0
             for e in range(mdp.rate.shape[1]):
                 rounding += TIE * abs(values.bias[s]) * mdp.rate[s, e]
-            upper = max(upper, residual[s] - min(rounding, SPAN * abs(mdp.running[s])))
+            rounding = min(rounding, SPAN * cost)
+        upper = max(upper, bound - rounding)
+        if values.visited[s]:
+            lower = min(lower, bound + rounding)
     return lower, upper
 
 
@@ -148,6 +157,70 @@ def _refine(mdp: MDP, before: Ints, step: Solution) -> Ints:
         part = close_up(mdp, near, gain[0], bias)
         choice[near] = _iterate(part, len(near), choice[near], np.zeros(0), CLOSE_UP).choice[:-1]
     return choice
+
+
+def _without_circling(mdp: MDP, origin: int, solution: Solution) -> Solution:
+    """Start again from a policy under which time passes, if the round of instants does not pay.
+
+    Such a round comes from a first guess among instants that cannot be declined, or from rounding.
+    If it comes back, the result is that policy with its own bounds, however wide.
+    """
+    stuck, none = np.isnan(solution.values.gain), np.zeros(0)
+    _, rate, _ = as_run(mdp, solution.held)
+    timed = mdp._replace(running=0 * mdp.running, rate=rate, instants=0)
+    pay = evaluate(timed, solution.held, origin, none, True).gain[
+        ~np.isfinite(solution.values.weight)
+    ]
+    if pay.max(initial=0) > SPAN * np.abs(mdp.reward).max() * rate.max():
+        return solution
+    choice = lead_out(mdp, solution.held, stuck)
+    solution = _iterate(mdp, origin, choice, none, ROUNDS)
+    if np.isnan(solution.values.gain).any():
+        return _iterate(mdp, origin, choice, none, 1)._replace(held=choice, unsettled=False)
+    return solution
+
+
+def with_long_shots(mdp: MDP, origin: int, solution: Solution) -> Solution:
+    """The solution, after a search for what a tiny chance may have hidden from it.
+
+    A chance that is tried again and again comes off in the end, and so decides the long run. Yet
+    one try may change the gain by less than rounding, and the wait makes the bias too large to
+    compare options by. So better policies are sought in copies with those chances enlarged.
+    """
+    gain, bias, weight, _, visited = solution.values
+    margin = SPAN * np.abs(gain).max()
+    if not (visited[origin] and max(np.ptp(gain), solution.upper - solution.lower) > margin):
+        return solution
+    for copy in _enlarged(mdp, solution.values):
+        hope = _iterate(copy, origin, solution.held, weight, PATIENCE)
+        choice = np.where((hope.values.gain > gain + margin)[:, None], hope.held, solution.held)
+        better = evaluate(mdp, choice, origin, weight, True).gain > gain + margin
+        if better.any():
+            warm = Warm(np.where(better[:, None], choice, solution.held), bias, weight)
+            improved = policy_iteration(mdp, origin, warm)
+            if not (improved.values.gain - gain).sum() > margin:  # rounding has undone it
+                return solution._replace(upper=np.inf)
+            return with_long_shots(mdp, origin, improved)
+    return solution
+
+
+def _enlarged(mdp: MDP, values: Values) -> Iterator[MDP]:
+    """Copies in which small chances and rates are larger, but in the same order.
+
+    In the first, each closed class pays just its gain, which shows the way to a better one. The
+    second keeps the plant's money, which shows how to avoid a worse one.
+    """
+
+    def larger(shares: Floats) -> Floats:
+        return np.maximum(shares, SMALL * (shares / SMALL) ** 0.1)
+
+    fastest, chance = mdp.rate.max() or 1.0, larger(mdp.probability)
+    copy = mdp._replace(rate=fastest * larger(mdp.rate / fastest), probability=chance)
+    running = np.where(values.weight > 0, values.gain, values.gain.min())
+    yield copy._replace(running=running, reward=0 * mdp.reward)
+    # With other chances, a round of instants might pay.
+    timed = np.arange(chance.shape[1]) >= mdp.first_branch[mdp.first_option[mdp.instants]]
+    yield copy._replace(probability=np.where(timed, chance, mdp.probability))
 
 
 def value_iteration(mdp: MDP, origin: int, warm: Warm | None = None) -> Solution:
@@ -174,7 +247,7 @@ def value_iteration(mdp: MDP, origin: int, warm: Warm | None = None) -> Solution
         if upper - lower <= SPAN * abs(upper) + noise:
             values = evaluate(mdp, greedy, origin, np.zeros(0), True)
             exact = float(values.gain[origin])
-            return Solution(greedy, values, min(lower, exact), max(upper, exact), sweep)
+            return Solution(greedy, values, min(lower, exact), max(upper, exact), sweep, greedy)
         bias += (residual - residual[origin]) / clock
     raise ConvergenceError(
         f"value iteration left the gain between {lower:.6g} and {upper:.6g} after {sweep} sweeps;"

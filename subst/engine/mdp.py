@@ -66,10 +66,17 @@ def rewards(mdp: MDP, choice: Ints) -> Floats:
     return np.where(choice == NOTHING, 0.0, np.take_along_axis(mdp.reward, choice, axis=1))
 
 
+class Rise(NamedTuple):
+    """A mean change in gain, and how much of it may be rounding."""
+
+    mean: float
+    noise: float
+
+
 class _Ties(NamedTuple):
     """How far apart two options of one state may be, and still count as equally good."""
 
-    rise: float  # in the gain that they lead to
+    gain: float  # in the gain of the states that they lead to
     value: float  # in their value, before allowing for its size
     relative: float  # that allowance, so that a huge option cannot blunt the comparison of others
 
@@ -116,38 +123,60 @@ def _best(
 
     Options are ranked by the rise in gain that they lead to, and then by their value.
     """
-    best, best_rise, best_value, top = NOTHING, 0.0, 0.0, 0.0
-    held_rise, held_value = -np.inf, -np.inf
+    best, best_rise, best_value, top = NOTHING, Rise(0.0, 0.0), 0.0, 0.0
+    held_rise, held_value = Rise(-np.inf, 0.0), -np.inf
     for k in range(mdp.first_option[e], mdp.first_option[e + 1]):
         if not mdp.allowed[s, k]:
             continue
-        rise, value = worth(mdp, gain, bias, gain_varies, s, k)
+        value = worth(mdp, bias, s, k)
+        rise = rise_in_gain(mdp, gain, s, k, ties.gain) if gain_varies else Rise(0.0, 0.0)
         if signed(k) == held:
             held_rise, held_value = rise, value
-        if best == NOTHING or rise > best_rise + ties.rise:
+        if best == NOTHING or (gain_varies and exceeds(rise, best_rise)):
             best, best_rise, best_value, top = signed(k), rise, value, value
-        elif rise >= best_rise - ties.rise:
+        elif not (gain_varies and exceeds(best_rise, rise)):
             top = max(top, value)
             if value > best_value + ties.value + ties.relative * abs(value):
                 best, best_value = signed(k), value
     margin = ties.value + ties.relative * abs(best_value)
-    beaten = best_rise > held_rise + ties.rise or best_value > held_value + margin
+    beaten = exceeds(best_rise, held_rise) or best_value > held_value + margin
     return best, top, best != held and beaten
 
 
 @lean
-def worth(
-    mdp: MDP, gain: Floats, bias: Floats, gain_varies: bool, s: int, k: int
-) -> tuple[float, float]:
-    """The rise in gain from option k, and its value: the braces of the optimality equation."""
-    rise, value, at = 0.0, mdp.reward[row(mdp.reward, s), k], row(mdp.probability, s)
+def worth(mdp: MDP, bias: Floats, s: int, k: int) -> float:
+    """The value of option k: the braces of the optimality equation."""
+    value, at = mdp.reward[row(mdp.reward, s), k], row(mdp.probability, s)
     b, end = unsigned(mdp.first_branch[k]), mdp.first_branch[k + 1]
     while b < end:
         value += mdp.probability[at, b] * (bias[mdp.target[s, b]] - bias[s])
-        if gain_varies:
-            rise += mdp.probability[at, b] * (gain[mdp.target[s, b]] - gain[s])
         b += unsigned(1)
-    return rise, value
+    return value
+
+
+@lean
+def rise_in_gain(mdp: MDP, gain: Floats, s: int, k: int, tie: float) -> Rise:
+    """The mean change in gain under option k, if gains that are within `tie` count as equal.
+
+    The noise is in proportion to the chance of a change. However small that chance is, an option
+    that is taken again and again will make the change in the end.
+    """
+    mean = noise = 0.0
+    for b in range(mdp.first_branch[k], mdp.first_branch[k + 1]):
+        chance, change = (
+            mdp.probability[row(mdp.probability, s), b],
+            gain[mdp.target[s, b]] - gain[s],
+        )
+        if abs(change) > tie:
+            mean += chance * change
+            noise += chance * tie
+    return Rise(mean, noise)
+
+
+@lean
+def exceeds(one: Rise, other: Rise) -> bool:
+    """Whether one rise is greater than another by more than rounding."""
+    return one.mean > other.mean + max(one.noise, other.noise)
 
 
 @lean

@@ -22,7 +22,7 @@ from subst.model import validation as valid
 from subst.model.events import Plant
 from subst.policies.admission import admit
 from subst.policies.evaluation import evaluate
-from subst.policies.policy import Policy, Rule
+from subst.policies.policy import Policy, Rule, TablePolicy
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
 TINTS = {PRODUCE: (style.BLUE, 1), RESTART: (style.BLUE, 2), UNKNOWN: (style.GREY, 1)}  # in layers
@@ -75,7 +75,8 @@ def plot(
     >>> figure.axes[0].get_xlabel()
     '$x_1$, stock of class 1'
     """
-    rule, at = admit(model, policy), {} if at is None else at
+    rule = admit(model, policy, long_run=not isinstance(policy, TablePolicy))
+    at = {} if at is None else at
     distribution = valid.switch("distribution", distribution) and not valid.switch("bias", bias)
     needed = distribution or window is None or len(model.axes) > 2
     result = evaluate(model, policy) if needed else None

@@ -1,6 +1,7 @@
 """What a map of a policy shows: what is decided in each state of a view, and what it is worth."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from subst.model.events import Event, Instant, Option, Plant, total_stock
 from subst.model.inspection import events_of
 from subst.model.line import PRODUCTION
 from subst.model.space import TooLargeError, largest_cap
+from subst.model.truncation import backlog
 from subst.model.variant import RUNNING
 from subst.policies.evaluation import bias_up_to
 from subst.policies.optimum import optimal
@@ -48,6 +50,7 @@ def ask(model: Plant, policy: Policy, x: Ints) -> Survey:
     if isinstance(policy, TablePolicy):
         policy, trusted = _uncapped(model, policy, x)
         known[total_stock(model.axes, x) > trusted] = False
+        known[backlog(model.axes, x) > policy._depth(model.axes)] = False
     return _decided(model, policy, x, known)
 
 
@@ -92,7 +95,8 @@ def biases(model: Plant, view: View, survey: Survey) -> Floats:
     """The policy's bias in the states of the view, or NaN where that is not known."""
     x, grid = view.x, np.full(view.shape, np.nan)
     most = int(total_stock(model.axes, x)[survey.known].max(initial=0))
-    states, bias = bias_up_to(model, survey.policy, most)
+    depth = int(backlog(model.axes, x)[survey.known].max(initial=0))
+    states, bias = bias_up_to(model, survey.policy, most, depth)
     held = [i for i in range(len(x)) if i not in view.shown]
     place = states[view.shown] - np.array([[ticks[0]] for ticks in view.ticks])
     inside = (states[held] == x[held, :1]).all(axis=0)
@@ -101,16 +105,17 @@ def biases(model: Plant, view: View, survey: Survey) -> Floats:
     return np.where(survey.known.reshape(view.shape), grid, np.nan)
 
 
-def _uncapped(model: Plant, policy: TablePolicy, x: Ints) -> tuple[Policy, int]:
+def _uncapped(model: Plant, policy: TablePolicy, x: Ints) -> tuple[TablePolicy, int]:
     """The table to draw, and the total stock up to which it holds.
 
     The solver's cap bends the decisions near it, so the optimum is solved again with room to
     spare. A table made for another plant, or for a warehouse that does fill, is drawn as it is.
     """
-    most = int(total_stock(model.axes, x).max())
+    most = int(max(total_stock(model.axes, x).max(), backlog(model.axes, x).max()))
     cover = min(most, max(policy.cap, 150), 2 * largest_cap(model.axes) // 3)
-    same = optimal(model, cap=policy.cap)
-    if decisions(model, same.policy, x) == decisions(model, policy, x):
+    same, inside = optimal(model, cap=policy.cap), x[:, total_stock(model.axes, x) <= policy.cap]
+    theirs = replace(same.policy, warehouse=policy.warehouse)
+    if not inside.size or decisions(model, theirs, inside) == decisions(model, policy, inside):
         with suppress(valid.ParameterError, TooLargeError):  # it may need its warehouse
             roomy = optimal(model, cover=max(cover, 0))
             if np.isclose(roomy.profit_rate, same.profit_rate, rtol=1e-9):

@@ -8,7 +8,7 @@ import numpy as np
 from subst.engine.mdp import Floats, Ints
 from subst.figures.marks import literal
 from subst.model import validation as valid
-from subst.model.events import Axis, Plant
+from subst.model.events import Axis, Plant, ends
 from subst.model.variant import RUNNING
 from subst.policies.admission import check_state
 from subst.policies.evaluation import Performance
@@ -64,8 +64,9 @@ def choose(model: Plant, at: object, window: object, result: Performance | None)
         if axes[i].name == RUNNING and axes[i].high == 1:
             state[i] = 1  # the map adds where a stopped line restarts
         elif result is not None:
-            time = np.bincount(result.states[:, i] - axes[i].low, result.probability)
-            state[i] = int(time.round(9).argmax()) + axes[i].low
+            least = int(result.states[:, i].min())
+            time = np.bincount(result.states[:, i] - least, result.probability)
+            state[i] = int(time.round(9).argmax()) + least
     named = [i for i in range(len(axes)) if i not in free]
     return View(free[:2], _ticks(model, free[:2], window, result), tuple(state), named)
 
@@ -74,7 +75,7 @@ def _ticks(
     model: Plant, shown: list[int], window: object, result: Performance | None
 ) -> list[Ints]:
     axes = [model.axes[i] for i in shown]
-    low = np.array([axis.low for axis in axes])
+    low, _ = ends(axes)
     if len(shown) == 1 and isinstance(window, int | np.integer):
         window = (window,)
     if window is None and result is not None:
@@ -103,5 +104,5 @@ def axis_label(axis: Axis) -> str:
     """What to write along an axis."""
     name = str(axis.name)
     if name[:1] == "x" and name[1:].isdecimal() and len(name) == 2:
-        return f"$x_{name[1]}$, {'net ' * (axis.low < 0)}stock of class {name[1]}"
+        return f"$x_{name[1]}$, {'net ' * (axis.low != 0)}stock of class {name[1]}"
     return literal(name)

@@ -1,6 +1,7 @@
 """Plants as lists of events, and their translation into the engine's arrays.
 
-`events` is the vocabulary, and `space` lays a plant out on a capped grid.
+`events` is the vocabulary, and `space` lays a plant out on a finite grid, whose artificial edges
+are the job of `truncation`.
 
 - The thesis's plant is `two_grades`, and `boundary` is one edge of it.
 - Part II adds `two_way` and `grades`, and four features of any plant: `batches`, `backorders`,

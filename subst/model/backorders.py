@@ -15,13 +15,14 @@ from subst.engine.mdp import Floats, Ints
 from subst.model import validation as valid
 from subst.model.batches import BatchModel
 from subst.model.events import (
+    UNBOUNDED,
     Axis,
     ByState,
     Event,
     Instant,
     Option,
     Step,
-    available,
+    ends,
     outcomes,
     trusted,
 )
@@ -29,7 +30,7 @@ from subst.model.line import production, works
 from subst.model.two_grades import PLANE, Model
 from subst.model.validation import ParameterError
 
-LIST = "waiting list"
+LIST, WAIT = "waiting list", "wait"
 
 
 @trusted()
@@ -42,6 +43,9 @@ class BackorderModel(Model):
     dropped. A finished unit goes to a waiting customer of its own class, or else into stock,
     unless the line is told to "pass down" class 2 units to waiting class 1 customers or to
     "pass up" class 1 units to class 2. Substitutions earn what they do in (4.3).
+
+    A customer pays on joining the list, and not on delivery, which matters only with a discount.
+    If they are given the other grade, the difference is settled then.
 
     In the result of `evaluate`, `fill_rate` includes those who wait, whose share is
     ``shares["demand 1"]["wait"]``; `substitution_rate` counts only substitutions on arrival,
@@ -81,7 +85,8 @@ class BackorderModel(Model):
     def events(self, *x: Ints) -> list[Event]:
         """The events of (4.5), with options to wait and to pass a new unit to the other class."""
         events = super().events(x[0].clip(0), x[1].clip(0))
-        shelves, *timed = with_backorders(PLANE, events, np.array(x))
+        net, lists = np.array(x), [0, 1]
+        shelves, *timed = from_stock(PLANE, lists, with_backorders(PLANE, events, net), net)
         # Single units are handed over only as they come. A `Variant` also serves from the shelves.
         return [shelves, *timed] if isinstance(self, BatchModel) else timed
 
@@ -101,10 +106,13 @@ def classes_of(events: list[Event]) -> list[Customers]:
     for event in (event for event in events if str(event.name).startswith("demand")):
         sales = [(axis, o) for o in event.options if (axis := _takes_from(o)) is not None]
         own = [sale for sale in sales if sale[1].name == "own"]
-        if not own or "wait" in (option.name for option in event.options):
+        if not own or WAIT in (option.name for option in event.options):
             cause = "an option 'own' that takes one unit, and none called 'wait'"
             raise ParameterError(f"backlog_limit needs {event.name!r} to have {cause}", "plant")
         others = [sale for sale in sales if sale[0] != own[0][0]]
+        if len(dict(others)) < len(others):
+            cause = "at most one option that takes a unit from each other stock"
+            raise ParameterError(f"backlog_limit needs {event.name!r} to have {cause}", "plant")
         classes.append(Customers(event.name, *own[0], others))
     if not classes or len({customers.axis for customers in classes}) < len(classes):
         cause = "events called 'demand ...', each with a stock of its own"
@@ -123,36 +131,57 @@ def waiting_cost(costs: Sequence[float], net: Sequence[Ints]) -> Floats:
     return np.sum([cost * (-x).clip(0) for cost, x in zip(costs, net, strict=False)], axis=0)
 
 
-def with_backorders(axes: Sequence[Axis], events: list[Event], x: Ints) -> list[Event]:
+def with_backorders(
+    axes: Sequence[Axis], events: list[Event], x: Ints, limit: int = UNBOUNDED
+) -> list[Event]:
     """The events at net stock x, given the plant's own axes and its events at the stock on hand.
 
     The first is an instant, which serves those who wait from the stock of other grades.
     """
     classes, line = classes_of(events), production(events, "backlog_limit")
-    on_hand = np.maximum(x, [[axis.low] for axis in axes])
-    options = {}
-    for event in events:
-        # The axes now reach below 0, so they no longer see to it that there is stock to take.
-        open_ = available(axes, [event], on_hand).T
-        options[event.name] = [
-            o._replace(where=w) for o, w in zip(event.options, open_, strict=True)
-        ]
+    net = above_low(axes, x)
+    options = {event.name: list(event.options) for event in events}
     shelves = [Option("keep", {(0,) * len(x): 1.0})]
     working = list(filter(works, line.options))
     for i, customers in enumerate(classes):
         demand, axis, own, substitutes = customers
         after_own = [option.name for option in options[demand]].index("own") + 1
-        options[demand].insert(after_own, own._replace(name="wait", where=x[axis] <= 0))
+        joins = (net[axis] <= 0) & (net[axis] > -limit)
+        options[demand].insert(after_own, own._replace(name=WAIT, where=joins))
         for source, sale in substitutes:
-            where = sale.where & (x[axis] < 0) & (on_hand[source] > 0)
+            where = sale.where & (net[axis] < 0) if limit else False
             step = _moved((0,) * len(x), [source], axis)
             name = f"serve {i + 1} from {source + 1}"
             shelves.append(_handing(Option(name, {step: 1.0}, where=where), 1.0, sale, own))
         name = ("pass down", "pass up")[i] if len(classes) == 2 else f"pass to {i + 1}"
         for work in working if substitutes else []:
             title = name if len(working) == 1 else f"{work.name}, {name}"
-            options[line.name].append(_passing(work._replace(name=title), customers, x))
+            options[line.name].append(_passing(work._replace(name=title), customers, net))
     return [Instant(LIST, shelves), *(e._replace(options=options[e.name]) for e in events)]
+
+
+def above_low(axes: Sequence[Axis], x: Ints) -> Ints:
+    """Each coordinate less the plant's own low: the stock on hand, or minus those who wait."""
+    return x[: len(axes)] - ends(axes)[0][:, None]
+
+
+def from_stock(axes: Sequence[Axis], lists: list[int], events: list[Event], x: Ints) -> list[Event]:
+    """The events, with each option closed where it would take stock that is not on hand.
+
+    The axes of the `lists` now reach below the plant's own, so they no longer see to that.
+    """
+    net = above_low(axes, x)
+
+    def on_hand(event: Event, option: Option) -> Option:
+        where = option.where
+        waits = option.name == WAIT and str(event.name).startswith("demand")
+        if where is not False and not waits:
+            for step, chance in option.steps.items():
+                for i in (i for i in lists if step[i] < 0):
+                    where = where & ((net[i] + step[i] >= 0) | (chance == 0))
+        return option._replace(where=where)
+
+    return [e._replace(options=[on_hand(e, option) for option in e.options]) for e in events]
 
 
 def _passing(work: Option, customers: Customers, x: Ints) -> Option:
@@ -172,6 +201,8 @@ def _passing(work: Option, customers: Customers, x: Ints) -> Option:
             for source in set(spare[:count]):
                 handed[source] = handed[source] + chance * spare[:count].count(source)
     where = work.where & (x[axis] < 0) & bool(sales)
+    for step in (step for step in outcomes(work) if step[axis] < 0):  # none is there to work on
+        where = where & (work.steps[step] == 0)
     option = work._replace(steps=dict(steps))
     for source, sale in sales.items():
         option, where = _handing(option, handed[source], sale, own), where & sale.where

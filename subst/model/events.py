@@ -20,7 +20,7 @@ UNBOUNDED = 2**62
 
 class _Range(NamedTuple):
     name: str
-    low: int = 0
+    low: int | None = 0
     high: int | None = None
 
 
@@ -33,6 +33,8 @@ class Axis(_Range):
         What tables and errors call it.
     low, high
         It stays from `low` to `high`. With no `high`, only the cap on total stock limits it.
+        With ``low=None`` it has no lower end, as for net stock when every customer waits, and the
+        solver finds how deep the backlog goes.
     stock
         Whether it counts towards total stock, and so takes up room under a cap. Say False for a
         flag or a phase, which then needs a `high`.
@@ -46,7 +48,9 @@ class Axis(_Range):
 
     stock: bool = True  # kept outside the tuple, which programs unpack as (name, low, high)
 
-    def __new__(cls, name: str, low: int = 0, high: int | None = None, stock: bool = True) -> Self:
+    def __new__(
+        cls, name: str, low: int | None = 0, high: int | None = None, stock: bool = True
+    ) -> Self:
         axis = super().__new__(cls, name, low, high)
         axis.stock = stock
         return axis
@@ -68,14 +72,20 @@ class Axis(_Range):
 
 
 def ends(axes: Sequence[Axis]) -> tuple[Ints, Ints]:
-    """The low and the high of each axis, with `UNBOUNDED` for no high."""
+    """The low and the high of each axis, with `UNBOUNDED` for an open end."""
+    lows = [-UNBOUNDED if axis.low is None else axis.low for axis in axes]
     highs = [UNBOUNDED if axis.high is None else axis.high for axis in axes]
-    return np.array([axis.low for axis in axes], int), np.array(highs, int)
+    return np.array(lows, int), np.array(highs, int)
 
 
 def total_stock(axes: Sequence[Axis], x: Ints) -> Ints:
     """The sum of the axes that are stock, for states or steps x[axis, ...]: what a cap limits."""
     return x[[axis.stock for axis in axes]].sum(axis=0)
+
+
+def holds_all(axes: Sequence[Axis], cap: int) -> bool:
+    """Whether no state has more total stock than this, so that such a cap changes nothing."""
+    return sum(math.inf if axis.high is None else axis.high for axis in axes if axis.stock) <= cap
 
 
 def stock_in(axes: Sequence[Axis], state: Sequence[int]) -> int:
@@ -88,7 +98,9 @@ class Option(NamedTuple):
 
     An option is available where `where` holds and every step stays within the axes, so a sale
     needs no check that there is stock. Each probability and each sum of money may be one number, or
-    an array with one for each state. A step is ignored in states where it has no chance.
+    an array with one for each state. A step is ignored in states where it has no chance, but any
+    chance above 0 counts. Money is paid when the option is taken, so a customer who is put on a
+    waiting list pays on joining it.
 
     Parameters
     ----------
@@ -231,13 +243,16 @@ def option_names(events: list[Event]) -> list[tuple[str, str]]:
     return [(event.name, option.name) for event in events for option in event.options]
 
 
-def available(axes: Sequence[Axis], events: list[Event], x: Ints) -> Mask:
-    """The options [state, option] that their masks and the axes allow, with no cap."""
+def available(axes: Sequence[Axis], events: list[Event], x: Ints, cap: int | None = None) -> Mask:
+    """The options [state, option] that their masks, the axes and any warehouse's `cap` allow."""
     low, high = (end[:, None] for end in ends(axes))
 
     def fits(steps: list[Step]) -> Mask:
         least, most = np.min(steps, axis=0)[:, None], np.max(steps, axis=0)[:, None]
-        return ((x >= low - least) & (x <= high - most)).all(axis=0)
+        within = ((x >= low - least) & (x <= high - most)).all(axis=0)
+        if cap is not None and (rise := max(stock_in(axes, step) for step in steps)) > 0:
+            within &= total_stock(axes, x) + rise <= cap
+        return within
 
     columns = []
     for option in (option for event in events for option in event.options):
@@ -322,7 +337,9 @@ def innermost(plant: Plant) -> Plant:
 def own_guess(plant: Plant) -> float:
     """The plant's `likely_cap` if its author wrote one. An inherited guess may not fit it."""
     method = getattr(plant.likely_cap, "__func__", None)
-    for kind, field in [(Plant, ""), *_TRUSTED.items()]:
+    if method is Plant.likely_cap:
+        return 0
+    for kind, field in _TRUSTED.items():
         if method is kind.likely_cap:
             return own_guess(getattr(plant, field)) if field else 0
     return plant.likely_cap()

@@ -53,7 +53,7 @@ class Reading(NamedTuple):
         """The rates, as an array [state, event]. That of an instant is 0."""
         rates = np.empty((self.x.shape[1], len(self.events)))
         for e, event in enumerate(self.events):
-            rates[:, e] = 0.0 if type(event) is Instant else event.rate
+            rates[:, e] = 0.0 if isinstance(event, Instant) else event.rate
         return rates
 
     @property
@@ -77,12 +77,18 @@ def read(plant: Plant, x: Ints) -> Reading:
     events = instants_first([_event(event, plant.axes, x) for event in events])
     if not any(event.options for event in events if not isinstance(event, Instant)):
         raise valid.refuse("events", events, "must hold an Event with at least one Option")
+    return Reading(x, events, costs_of(plant, x))
+
+
+def costs_of(plant: Plant, x: Ints) -> dict[str, Floats]:
+    """The plant's running costs by kind, checked."""
+    if built_in(plant):
+        return dict(plant.running_costs(*x))
     costs = _call(plant.running_costs, x)
     if not isinstance(costs, Mapping):
         cause = "must return a dict of costs by kind, as in {'holding': 5 * x}"
         raise valid.refuse("running_costs", type(costs).__name__, cause)
-    costs = {kind: _by_state(f"the running cost {kind!r}", cost, x) for kind, cost in costs.items()}
-    return Reading(x, events, costs)
+    return {kind: _by_state(f"the running cost {kind!r}", cost, x) for kind, cost in costs.items()}
 
 
 def events_of(plant: Plant) -> list[Event]:
@@ -104,10 +110,12 @@ def check_axes(axes: Any) -> None:
     if not axes:
         raise valid.refuse("axes", axes, "must hold at least one Axis")
     for axis in axes:
-        low, high = axis.low, 0 if axis.high is None else axis.high
+        low, high = (0 if end is None else end for end in (axis.low, axis.high))
         name = f"the axis {axis.name!r}"
         if not all(isinstance(end, int | np.integer) for end in (low, high)):
-            raise valid.refuse(name, axis, "low and high must be integers; for no high, use None")
+            raise valid.refuse(
+                name, axis, "low and high must be integers; for an open end, use None"
+            )
         if not low <= 0 <= high:
             cause = "every axis starts at 0, so needs low <= 0 <= high; count from its first value"
             raise valid.refuse(name, axis, cause)
@@ -220,7 +228,7 @@ def _event(event: Event, axes: Sequence[Axis], x: Ints) -> Event:
             sound = (reward == 0) | (chance_of_moving(option) != 0) | ~open_
             cause = "must be 0 where it stays, or it would be paid without end"
             _require(f"the money of {_title(event, option)}", reward, sound, x, cause)
-        return Instant(event.name, options)
+        return event._replace(options=options)
     name = f"the rate of {event.name!r}"
     if isinstance(event.rate, float) and event.rate == np.inf:
         cause = "must be finite; a decision that takes no time is an Instant(name, options)"
@@ -242,7 +250,9 @@ def _option(name: str, option: Option, axes: Sequence[Axis], x: Ints) -> Option:
     def money(what: str, value: Any) -> ByState:
         if not np.ndim(value):
             return _number(f"{what} of {name}", value)
-        open_ = available(axes, [Event("", 0, [option])], x)[:, 0]
+        with suppress(ParameterError):
+            return _by_state(f"{what} of {name}", value, x)
+        open_ = available(axes, [Event("", 0, [option])], x)[:, 0]  # only there must it be finite
         return _by_state(f"{what} of {name}", value, x, open_)
 
     costs = {kind: money(f"the cost {kind!r}", cost) for kind, cost in option.costs.items()}

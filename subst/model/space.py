@@ -10,7 +10,6 @@ import numpy as np
 
 from subst.engine import interpreter
 from subst.engine.grid import link, points
-from subst.engine.instants import make_room
 from subst.engine.mdp import MDP, Floats, Index, Ints, Mask
 from subst.model.events import (
     UNBOUNDED,
@@ -21,10 +20,13 @@ from subst.model.events import (
     Plant,
     Step,
     available,
+    built_in,
     ends,
     instants,
 )
 from subst.model.inspection import Reading, read
+from subst.model.setups import under_cap
+from subst.model.truncation import cut_short, stated_axes
 
 # The most states, by number of long axes. Elimination fills in faster in more dimensions.
 STATE_LIMITS = {1: 750_000, 2: 750_000, 3: 60_000, 4: 25_000, 5: 9_000, 6: 6_000}
@@ -43,10 +45,11 @@ class TooLargeError(ValueError):
 
 
 class Outset(NamedTuple):
-    """Where the plant starts, and how fast later money loses its worth."""
+    """Where the plant starts, how fast later money loses its worth, and any limit on its stock."""
 
     state: tuple[int, ...] = ()  # by default, 0 on every axis
     discount: float = 0.0
+    warehouse: int | None = None  # a cap that is part of the problem, and not just the solver's
 
 
 EMPTY = Outset()
@@ -62,7 +65,8 @@ class Space(NamedTuple):
     mdp: MDP
     origin: int  # the starting state
     edge: int  # in this state and all later ones, the cap may block an option
-    discount: float = 0.0  # if there is one, `mdp` has a last event that `events` lacks
+    discount: float  # if there is one, `mdp` has a last event that `events` lacks
+    axes: Sequence[Axis]
 
 
 def build(plant: Plant, cap: int, outset: Outset = EMPTY) -> Space:
@@ -76,7 +80,8 @@ def build(plant: Plant, cap: int, outset: Outset = EMPTY) -> Space:
         interpreter.retire()
     x, below = points(*ends(axes), counted, cap)
     reading = read(plant, x)
-    events = reading.events
+    events = under_cap(reading.events, cap)
+    reading = reading._replace(events=events)
     if outset.discount:
         # Discounting is one more event, which returns to the start: see `present_value`.
         afresh = Event("", outset.discount, [Option("", {(0,) * len(x): 1.0})])
@@ -98,12 +103,13 @@ def build(plant: Plant, cap: int, outset: Outset = EMPTY) -> Space:
     options = first_option, by_state(rewards), first_branch, probability
     running = 0.0 - reading.running_cost
     mdp = MDP(running, reading.rates, *options, target, allowed, instants(events))
-    if mdp.instants:
-        make_room(mdp, available(axes, reading.events, x))
+    if not built_in(plant):  # ours can always wait, by leaving the line idle
+        open_ = available(stated_axes(plant), reading.events, x, outset.warehouse)
+        cut_short(mdp, axes, x, np.array(steps), open_)
 
     longest_rise = max(0, *[sum(compress(step, stock)) for step in set(steps)])
     edge = int(below[max(len(below) - 1 - longest_rise, 0)])
-    return Space(cap, x, events, reading.costs, mdp, origin, edge, outset.discount)
+    return Space(cap, x, events, reading.costs, mdp, origin, edge, outset.discount, axes)
 
 
 def present_value(space: Space, gain: float, bias: Floats) -> Floats:
@@ -149,13 +155,18 @@ def by_state(columns: list[ByState]) -> Floats:
 
 def state_limit(axes: Sequence[Axis]) -> int:
     """The most states that the solver accepts on these axes."""
-    long = [axis for axis in axes if axis.high is None or axis.high - axis.low > SHORT_AXIS]
+    long = [axis for axis in axes if _width(axis) > SHORT_AXIS + 1]
     limit = STATE_LIMITS[min(max(len(long), 1), max(STATE_LIMITS))]
     # A plane in a few layers, such as phases, fills in about as much as so many planes of its own.
-    layers = [(axis.high or 0) - axis.low + 1 for axis in long if not axis.stock]
+    layers = [_width(axis) for axis in long if not axis.stock]
     if layers and len(long) - len(layers) <= 2:
-        return max(limit, STATE_LIMITS[2] * (SHORT_AXIS + 1) // math.prod(map(int, layers)))
+        return max(limit, STATE_LIMITS[2] * (SHORT_AXIS + 1) // math.prod(layers))
     return limit
+
+
+def _width(axis: Axis) -> int:
+    """The number of values on an axis. One with no low counts from 0, as its floor is not known."""
+    return UNBOUNDED if axis.high is None else int(axis.high - (axis.low or 0) + 1)
 
 
 def largest_cap(axes: Sequence[Axis]) -> int:
@@ -165,7 +176,10 @@ def largest_cap(axes: Sequence[Axis]) -> int:
 
 @cache
 def _largest_cap(axes: tuple[Axis, ...], limit: int = 0) -> int:
-    limit, depth = limit or state_limit(axes), -sum(int(axis.low) for axis in axes if axis.stock)
+    limit, depth = (
+        limit or state_limit(axes),
+        -sum(int(axis.low or 0) for axis in axes if axis.stock),
+    )
     if len(axes) > MOST_AXES or depth > limit:
         return -1
     # Points by level are the coefficients of a product of geometric series, one for each axis.
@@ -173,7 +187,7 @@ def _largest_cap(axes: tuple[Axis, ...], limit: int = 0) -> int:
     levels = np.zeros(limit if unbounded < 2 else int((2 * limit) ** 0.5) + 2)
     levels[0] = 1
     for axis in axes:
-        width = UNBOUNDED if axis.high is None else axis.high - axis.low + 1
+        width = _width(axis)
         levels = levels.cumsum() if axis.stock else levels * width
         if axis.stock:
             levels[width:] -= levels[:-width].copy()

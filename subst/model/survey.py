@@ -24,7 +24,7 @@ def sample(axes: tuple[Axis, ...], reach: int) -> Ints:
     at random, with a fixed seed.
     """
     rungs = [_ladder(axis, reach) for axis in axes]
-    ends = [sorted({0, axis.low, 1 if axis.high is None else axis.high}, key=abs) for axis in axes]
+    ends = [sorted({0, *_ends(axis, 1)}, key=abs) for axis in axes]
     highest = [0 if axis.high is None else axis.high for axis in axes]
     corners = np.array([*islice(product(*ends), CORNERS), highest]).T
     parts = []
@@ -32,7 +32,8 @@ def sample(axes: tuple[Axis, ...], reach: int) -> Ints:
         parts.append(np.repeat(corners, len(ladder), axis=1))
         parts[-1][i] = np.tile(ladder, corners.shape[1])
     rising = _ladder(Axis(""), reach)
-    parts.append(np.array([np.minimum(rising, ladder[-1]) for ladder in rungs]))
+    for way in 1, -1:
+        parts.append(np.array([(way * rising).clip(ladder[0], ladder[-1]) for ladder in rungs]))
     random = np.random.default_rng(0)
     parts.append(np.array([random.choice(ladder, SCATTERED) for ladder in rungs]))
     x = np.unique(np.hstack(parts), axis=1)
@@ -40,12 +41,17 @@ def sample(axes: tuple[Axis, ...], reach: int) -> Ints:
     return x[:, np.argsort(total, kind="stable")[: (total <= reach).sum()]]
 
 
+def _ends(axis: Axis, reach: int) -> tuple[int, int]:
+    """The low and the high, with an open end put at this distance from 0."""
+    return -reach if axis.low is None else axis.low, reach if axis.high is None else axis.high
+
+
 def _ladder(axis: Axis, reach: int) -> Ints:
-    top = reach if axis.high is None else axis.high
-    furthest = max(top, -axis.low, DENSE)
+    bottom, top = _ends(axis, reach)
+    furthest = max(top, -bottom, DENSE)
     sparse = DENSE * RUNG ** np.arange(np.log(furthest / DENSE) / np.log(RUNG) + 1)
     rungs = np.concatenate([np.arange(DENSE), sparse, [furthest]]).astype(np.int64)
-    return np.unique(np.concatenate([-rungs, rungs]).clip(axis.low, top))
+    return np.unique(np.concatenate([-rungs, rungs]).clip(bottom, top))
 
 
 def survey(plant: Plant, axes: tuple[Axis, ...], reach: int) -> tuple[Reading | None, int]:

@@ -9,11 +9,27 @@ import numpy as np
 
 from subst.engine.mdp import Floats, Ints
 from subst.model import validation as valid
-from subst.model.backorders import BackorderModel, classes_of, waiting_cost, with_backorders
+from subst.model.backorders import (
+    BackorderModel,
+    above_low,
+    classes_of,
+    from_stock,
+    waiting_cost,
+    with_backorders,
+)
 from subst.model.batches import BatchModel, check_batch_size, in_batches
-from subst.model.events import Axis, Event, Plant, instants_first, trusted
+from subst.model.events import (
+    Axis,
+    Event,
+    Plant,
+    built_in,
+    ends,
+    innermost,
+    instants_first,
+    trusted,
+)
 from subst.model.grades import per_grade
-from subst.model.inspection import check_axes, check_is_plant, events_of, read
+from subst.model.inspection import check_axes, check_is_plant, costs_of, events_of, read
 from subst.model.phases import in_phases
 from subst.model.setups import with_setups
 from subst.model.two_grades import Model
@@ -35,6 +51,7 @@ CHECKS: dict[str, Any] = {
     "phases": _check_phases,
     "setup_cost": valid.amount,
 }
+NEUTRAL = {"batch_size": 1, "phases": 1, "setup_cost": 0}  # values that leave the line as it was
 
 
 @trusted(wraps="plant")
@@ -43,7 +60,8 @@ class Variant(Plant):
     """A plant with more features, in any combination. Immutable.
 
     The state is the plant's, then ``phase`` if there are phases, then ``running`` if there is a
-    setup cost. The line starts stopped, with no work done.
+    setup cost. The line starts stopped, with no work done. The plant's own limits and instants
+    still hold, and a feature at its neutral value, such as ``phases=1``, changes no result.
 
     Parameters
     ----------
@@ -55,7 +73,8 @@ class Variant(Plant):
         The most customers of each class who may wait, and for each class the cost of one who does,
         per unit time. As in `BackorderModel`, a new unit or batch may be passed to one class's
         list, which is decided before its yield is seen. The instant "waiting list" serves those
-        who wait from the stock of other grades.
+        who wait from the stock of other grades. A customer pays on joining the list, which lies
+        below the `low` of their axis.
     phases
         A unit or batch takes so many exponential phases, from 1 to 100, with the same mean in all.
         The phase is seen, work may be paused without loss, and unfinished work is free to hold.
@@ -130,7 +149,8 @@ class Variant(Plant):
     def _axes(self) -> tuple[Axis, ...]:
         axes = list(self.plant.axes)
         for i in self._lists:
-            axes[i] = axes[i]._replace(low=-(self.backlog_limit or 0))
+            if (low := axes[i].low) is not None:
+                axes[i] = axes[i]._replace(low=low - (self.backlog_limit or 0))
         if self.phases is not None:
             axes.append(Axis(PHASE, high=self.phases - 1, stock=False))
         if self.setup_cost is not None:
@@ -139,34 +159,53 @@ class Variant(Plant):
 
     def _on_hand(self, x: Sequence[Ints]) -> Ints:
         """The states as the plant within sees them."""
-        own = range(len(self.plant.axes))
-        return np.array([x[i].clip(0) if i in self._lists else x[i] for i in own])
+        lows, _ = ends(self.plant.axes)
+        return np.array([np.maximum(net, low) for net, low in zip(x, lows, strict=False)])
 
     def running_costs(self, *x: Ints) -> dict[str, Floats]:
         flat = self._flat
-        costs = dict(read(flat.plant, flat._on_hand(x)).costs)
+        costs = costs_of(flat.plant, flat._on_hand(x))
         if flat.waiting_costs:
-            waiting = waiting_cost(flat.waiting_costs, [x[i] for i in flat._lists])
+            net = above_low(flat.plant.axes, np.array(x))[flat._lists]
+            waiting = waiting_cost(flat.waiting_costs, list(net))
             costs["waiting"] = costs.get("waiting", 0.0) + waiting
         return costs
 
     def events(self, *x: Ints) -> list[Event]:
         """The plant's events, with each feature applied in turn."""
-        flat, n = self._flat, len(self._flat.plant.axes)
+        flat, axes, states = self._flat, self._flat.plant.axes, np.array(x[: len(self._flat._axes)])
         events = read(flat.plant, flat._on_hand(x)).events
-        if flat.batch_size is not None:
+        if flat.batch_size not in (None, 1):
             if isinstance(flat.plant, BackorderModel):
                 cause = "comes before backorders; give backlog_limit to this Variant too"
                 raise valid.refuse("batch_size", flat.batch_size, cause)
             events = in_batches(events, flat.batch_size)
         if flat.backlog_limit is not None:
-            events = with_backorders(flat.plant.axes, events, np.array(x[:n]))
+            shelves, *events = with_backorders(
+                axes, events, states[: len(axes)], flat.backlog_limit
+            )
+            if self._is_backorder_model:  # which never serves its lists from the shelves
+                keep, *serving = shelves.options
+                shelves = shelves._replace(
+                    options=[keep, *(o._replace(where=False) for o in serving)]
+                )
+            events = [shelves, *events]
         if flat.phases is not None:
-            events = in_phases(events, flat.phases, x[n])
+            events = in_phases(events, flat.phases, states[len(axes)])
+        if flat.backlog_limit is not None:  # after the phases, of which only the last takes stock
+            events = from_stock(axes, flat._lists, events, states)
         if flat.setup_cost is not None:
-            axes = flat._axes
-            events = with_setups(axes, events, flat.setup_cost, np.array(x[: len(axes)]))
+            switch, events = with_setups(flat._axes, events, flat.setup_cost, states)
+            # A plant's own instants may make room for a full line, so they act before it must
+            # stop. Ours have no such limits, and their rules judge the line first.
+            events = [switch, *events] if built_in(flat.plant) else [*events, switch]
         return instants_first(events)
+
+    @property
+    def _is_backorder_model(self) -> bool:
+        """Whether this is a `BackorderModel` with nothing added but neutral features."""
+        neutral = all(getattr(self._flat, name) in (None, n) for name, n in NEUTRAL.items())
+        return neutral and type(innermost(self.plant)) is BackorderModel
 
     def likely_cap(self) -> float:
         """The guess of the plant within."""

@@ -7,8 +7,10 @@ rule and a half-fixed problem, such as the one that gives the thesis's Q.
   as a table, and `functions` makes a policy of a plain function.
 - `growth` raises the cap on stock. The `guard` asks for more room while stock could still pay, the
   `outlook` refuses a hopeless plant early, and the `certificate` proves that the cap loses nothing.
+  `depth` does for a backlog what `growth` does for stock, and `blocking` warns of an event that
+  the end of an axis switches off.
 - `evaluation` gives any policy's profit and `service` figures, and `simulation` checks the
-  profit by a `walk` from event to event.
+  profit by a `walk` from event to event, minding that a plant may have several `fates`.
 - `report` prints the results, and writes them as JSON.
 """
 

@@ -1,6 +1,7 @@
 """What a policy earns, where the money comes from, and how well it serves."""
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -10,19 +11,31 @@ from subst.engine import chain
 from subst.engine.instants import as_run
 from subst.engine.mdp import MDP, Floats, Ints, first_allowed
 from subst.engine.progress import Task, tick
-from subst.model.events import ByState, Plant, longest_steps, stock_in, varies
-from subst.model.inspection import events_of
+from subst.model.events import ByState, Plant, built_in, longest_steps, stock_in, varies
+from subst.model.inspection import Reading, events_of
 from subst.model.space import EMPTY, Outset, Space, build, largest_cap, too_large
+from subst.model.truncation import Floored, backlog
 from subst.policies import service
-from subst.policies.admission import Start, admit, check_outset
-from subst.policies.growth import NEGLIGIBLE, next_cap, roomy_cap, small_cap
-from subst.policies.outlook import check_finished, time_at, time_at_cap, trial
-from subst.policies.policy import Policy, Rule, TablePolicy, check_known, restrict
+from subst.policies.admission import Start, admit, check_outset, warehouse_of
+from subst.policies.blocking import switched_off
+from subst.policies.depth import Attempt, deepen, first_depth
+from subst.policies.growth import next_cap, roomy_cap, small_cap
+from subst.policies.outlook import (
+    DETOUR,
+    NEGLIGIBLE,
+    Trial,
+    check_finished,
+    matters,
+    passes_through,
+    same_gain,
+    time_at,
+    trial,
+)
+from subst.policies.policy import Policy, Rule, TablePolicy, check_known, remaining
 from subst.policies.report import Report, discounted, figure
 
-DETOUR = 300  # how far to follow a rise that stock makes only once, if the policy names no cap
-
 Builder = Callable[[Plant, int, Outset], Space]
+Followed = tuple[Space, MDP, Ints, chain.Values]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -111,7 +124,8 @@ def evaluate(
     """The exact performance of a policy: in the long run, or discounted as in `optimal`.
 
     If the policy's stock has a thin tail, states beyond the point where it spends under 1e-12
-    of the time are left out.
+    of the time are left out. Beyond its own cap, an optimal policy acts as in the nearest state
+    that it knows, or, if that would not bring stock back, takes the options that do so fastest.
 
     Parameters
     ----------
@@ -136,7 +150,7 @@ def evaluate(
     >>> round(subst.evaluate(model, rule, discount=0.01, start=(3, 7)).value)
     18738
     """
-    rule = admit(model, policy)
+    rule = admit(model, policy, long_run=discount is None)
     outset = check_outset(model, start, discount)
     check_known(model, policy, outset.state, "start")
     with Task("evaluating"):
@@ -144,6 +158,10 @@ def evaluate(
     share = chain.occupancy(mdp, choice, space.origin, values)
     _, rates, clock = as_run(mdp, choice)
     time, gain = share * clock, float(values.gain[space.origin]) + 0.0
+    if not built_in(model) and (
+        blocked := switched_off(model.axes, space.events, space.x, time, warehouse_of(policy))
+    ):
+        warnings.warn(blocked, stacklevel=2)
     costs = {kind: float((time * cost).sum()) for kind, cost in space.costs.items()}
     revenue, shares, fill, substituted, utilisation = 0.0, {}, [], [], math.nan
     for e, event in enumerate(space.events):
@@ -188,12 +206,13 @@ def profit_rate(model: Plant, policy: Rule) -> float:
     return float(values.gain[space.origin]) + 0.0
 
 
-def bias_up_to(model: Plant, policy: Policy, stock: int) -> tuple[Ints, Floats]:
-    """The states [axis, state] up to this total stock, where they fit, and the bias in each."""
-    if getattr(policy, "warehouse", False):
-        space = build(model, policy.cap or 0)
-    else:
-        space = build(model, max(solve(model, policy)[0].cap, roomy_cap(model, stock)))
+def bias_up_to(model: Plant, policy: Policy, stock: int, depth: int) -> tuple[Ints, Floats]:
+    """The states [axis, state] up to this stock and backlog, where they fit, and their bias."""
+    space, warehouse = solve(model, policy)[0], warehouse_of(policy)
+    if depth := first_depth(model, (), depth):
+        model = Floored(model, max(depth, int(backlog(model.axes, space.x).max())))
+    cap = max(space.cap, roomy_cap(model, stock)) if warehouse is None else warehouse
+    space = build(model, cap, Outset(warehouse=warehouse))
     _, _, values = follow(space, policy, np.zeros(0), everywhere=True)
     check_finished(space, values)
     return space.x, values.bias
@@ -203,7 +222,8 @@ def follow(
     space: Space, policy: Policy, hint: Floats, everywhere: bool = False
 ) -> tuple[MDP, Ints, chain.Values]:
     """A policy on one space: the options that it leaves, its choices, and what they are worth."""
-    mdp = restrict(space, policy.wishes(*space.x))
+    reading = Reading(space.x, space.events, space.costs)
+    mdp = space.mdp._replace(allowed=remaining(policy, space.axes, reading, space.mdp.allowed))
     choice = first_allowed(mdp)
     return mdp, choice, chain.evaluate(mdp, choice, space.origin, hint, everywhere)
 
@@ -214,25 +234,51 @@ def solve(
     outset: Outset = EMPTY,
     lay_out: Builder = build,
     everywhere: bool = False,
-) -> tuple[Space, MDP, Ints, chain.Values]:
+) -> Followed:
     """A space with room for the policy, and what `follow` finds on it."""
+    outset = outset._replace(warehouse=warehouse_of(policy))
+
+    def attempt(plant: Plant) -> Attempt:
+        space, _, _, values = found = _with_room(plant, policy, outset, lay_out, everywhere)
+        return Attempt(found, space, values)
+
+    depth = first_depth(model, outset.state)
+    if depth and isinstance(policy, TablePolicy):  # its last rows count on its own floor
+        depth = policy._depth(model.axes) or depth
+    found, doubt = deepen(model, depth, attempt)
+    if doubt:
+        warnings.warn(doubt, stacklevel=3)
+    return found
+
+
+def _with_room(
+    model: Plant, policy: Policy, outset: Outset, lay_out: Builder, everywhere: bool
+) -> Followed:
+    """Raise the cap until it cannot matter to this policy."""
     # Two strides past its own cap, the policy's last batch fits and is seen to be its last.
     stride, _ = longest_steps(model.axes, events_of(model))
     own = getattr(policy, "cap", None)
     whole = np.inf if own is None else max(own + 2 * stride - 1, 0)
     limit = largest_cap(model.axes)
-    cap, hint, trials = int(max(min(whole, 4 * small_cap(model), limit), 0)), np.zeros(0), []
+    cap, hint = int(max(min(whole, 4 * small_cap(model), limit), 0)), np.zeros(0)
     cap = max(cap, stock_in(model.axes, outset.state) + stride) if outset.state else cap
+    # A table's last rows count on its own cap, so stop there on the way.
+    stop = policy.cap if isinstance(policy, TablePolicy) else outset.warehouse
+    trials: list[Trial] = []
     while True:
+        if stop is not None and (not trials or trials[-1].cap < stop):
+            cap = min(cap, stop)
         space = lay_out(model, cap, outset)
         mdp, choice, values = follow(space, policy, hint, everywhere)
         check_finished(space, values)
         tick()
         # What the cap blocks on the way, even once, can decide where stock ends up.
-        passing = (values.visited[space.edge :] & (values.weight[space.edge :] == 0)).any()
-        diverted = passing and cap < min(whole, limit) and (whole < np.inf or cap < DETOUR)
-        whole_table = isinstance(policy, TablePolicy) and policy.cap == cap == limit
-        if whole_table or (time_at_cap(space, values) <= NEGLIGIBLE and not diverted):
+        edge, gain = slice(space.edge, None), values.gain[space.origin]
+        unsettled = cap < (DETOUR if own is None else whole)
+        unsettled |= bool(trials) and not same_gain(gain, trials[-1].gain)
+        diverted = unsettled and cap < limit and passes_through(values, edge)
+        final = cap == outset.warehouse or cap == stop == limit
+        if final or not (diverted or matters(space, values, edge)):
             return space, mdp, choice, values
         if cap == limit:
             advice = "stock rises that far under this policy, so make it stop producing sooner"

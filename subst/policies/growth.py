@@ -3,14 +3,13 @@
 from collections.abc import Callable, Iterator
 
 from subst.engine.chain import Values
-from subst.engine.iteration import Solution, Warm, policy_iteration
+from subst.engine.iteration import Solution, Warm, policy_iteration, with_long_shots
 from subst.engine.mdp import MDP
 from subst.engine.progress import report
-from subst.model.events import Plant
+from subst.model.events import Plant, built_in
 from subst.model.space import EMPTY, Outset, Space, build, largest_cap, state_limit, too_large
 from subst.policies.outlook import check_finished, refuse_if_hopeless, trial
 
-NEGLIGIBLE = 1e-12  # a share of time at the cap that cannot show in the profit
 GROWTH = 1.5
 MARGIN = 1.3  # on a plant's own guess, since falling just short costs a whole solve
 LEAP = 3.0  # the most that the cap of a plane grows at once
@@ -60,13 +59,15 @@ def solutions(
     while True:
         space = build(plant, cap, outset)
         report(f"{space.x.shape[1]:,} states")
-        solution = method(process(space), space.origin, warm)
+        solution = method(mdp := process(space), space.origin, warm)
         check_finished(space, solution.values)
+        if not built_in(plant):
+            solution = with_long_shots(mdp, space.origin, solution)
         yield space, solution
         trials = [*trials[-1:], (space, solution.values)]
         cap, limit = next_cap(plant, cap, MARGIN * likely), largest_cap(plant.axes)
         if 2 * cap > limit and space.x.shape[1] > min(TRIAL_STATES, state_limit(plant.axes) // 6):
-            refuse_if_hopeless(plant, [trial(*solved) for solved in trials])
+            refuse_if_hopeless(plant, [trial(*solved) for solved in trials], bool(outset.discount))
         if cap == space.cap:
             raise too_large(plant.axes, "more stock")
         unforced = solution.choice[: space.edge]

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from subst.engine.chain import evaluate, occupancy
+from subst.engine.chain import occupancy
 from subst.engine.instants import as_run
 from subst.engine.iteration import Solution
 from subst.engine.mdp import Floats
@@ -26,8 +26,6 @@ class Listing(NamedTuple):
     @classmethod
     def of(cls, plant: Plant, space: Space, solution: Solution) -> "Listing":
         mdp, values = space.mdp, solution.values
-        if solution.tied or mdp.instants:  # the probabilities must be those of the policy shown
-            values = evaluate(mdp, solution.choice, space.origin, values.weight, True)
         time = occupancy(mdp, solution.choice, space.origin, values)
         if mdp.instants:
             time *= as_run(mdp, solution.choice)[2]

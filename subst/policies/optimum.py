@@ -1,6 +1,5 @@
 """The optimal policy and its profit."""
 
-import math
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from subst.engine.chain import evaluate
 from subst.engine.instants import directly
 from subst.engine.iteration import (
     TIE,
@@ -20,15 +20,18 @@ from subst.engine.iteration import (
 from subst.engine.mdp import rewards
 from subst.engine.progress import Task
 from subst.model import validation as valid
-from subst.model.events import Plant, stock_in
+from subst.model.events import Plant, built_in, holds_all, stock_in
 from subst.model.space import Outset, Space, TooLargeError
+from subst.model.truncation import backlog
 from subst.model.two_grades import Model
 from subst.policies import certificate
 from subst.policies.admission import Start, check_outset, check_plant
-from subst.policies.growth import NEGLIGIBLE, first_cap, roomy_cap, solutions
-from subst.policies.guard import Solved, settle
+from subst.policies.blocking import switched_off
+from subst.policies.depth import Attempt, deepen, first_depth
+from subst.policies.growth import first_cap, roomy_cap, solutions
+from subst.policies.guard import Solved, depth_wanted, settle
 from subst.policies.listing import Listing
-from subst.policies.outlook import time_at_cap
+from subst.policies.outlook import NEGLIGIBLE, time_at_cap
 from subst.policies.policy import TablePolicy
 from subst.policies.report import Report, discounted, figure
 
@@ -37,6 +40,12 @@ if TYPE_CHECKING:
 
 METHODS = {"policy_iteration": policy_iteration, "value_iteration": value_iteration}
 WIDEST = 1e-6  # bounds further apart than this, relative to the money flowing, certify nothing
+ROUNDING = 1e-12  # but if no money flows, bounds this close may differ by rounding alone
+FAR_APART = (
+    "the rates, chances or costs may be too many orders of magnitude apart, so write a very fast"
+    " event as an Instant, leave out an outcome that has next to no chance, and forbid by where=,"
+    " not by a huge cost"
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,12 +72,15 @@ class Optimum(Report):
     """``"unlimited"`` if the bounds are proved with no cap on stock, as ``certify=True`` does, or
     if the cap leaves room for every state. ``"capped"`` if they are proved with this cap."""
     warning: str = ""
-    """Why a larger cap might earn more, if the solver could not rule that out. Otherwise empty."""
+    """Why a larger cap might earn more, if the solver could not rule that out, or which event the
+    end of an axis switches off. Otherwise empty."""
     value: float | None = None
     """The discounted profit from the starting state, if you gave a `discount`."""
     discount: float | None = None
     """That rate."""
     _listing: Listing | None = field(default=None, compare=False)
+    depth: int | None = None
+    """The deepest backlog in the state space, if an axis has no lower end."""
 
     def table(self) -> "pd.DataFrame":
         """The policy and the value function, with a row for each state up to the cap.
@@ -78,8 +90,8 @@ class Optimum(Report):
         mean of 0. ``probability`` is the long-run share of time there. With a discount, time is
         weighted by it, and ``value`` is the discounted profit from each state.
 
-        The cap bends the rows close to it. To trust rows that stock does not reach by itself,
-        solve with ``cover=``.
+        The cap, and the floor under a backlog, bend the rows close to them. To trust rows that
+        stock does not reach by itself, solve with ``cover=``.
 
         >>> import subst
         >>> model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
@@ -99,12 +111,13 @@ class Optimum(Report):
 
     def _rows(self) -> list[tuple[str, str]]:
         scope = "with no limit on stock" if self.bound == "unlimited" else "with this cap"
+        backlog = f", backlog up to {self.depth}" if self.depth else ""
         rows = [
             ("Optimal policy", ""),
             *discounted(self.value, self.discount),
             ("profit per unit time", figure(self.profit_rate)),
             ("bounds", f"{figure(self.lower)} to {figure(self.upper)}, proved {scope}"),
-            ("state space", f"total stock up to {self.cap}: {self.states:,} states"),
+            ("state space", f"total stock up to {self.cap}{backlog}: {self.states:,} states"),
         ]
         if self.reaches_cap:
             rows.append(("note", "production runs up to the cap, and might go on beyond it"))
@@ -127,7 +140,12 @@ def optimal(
 
     Total stock is capped, and the cap grows until the optimal policy either stops producing
     short of it or spends under 1e-12 of the time there. The bounds are proved with that cap.
-    If the limit on states comes first, with under 1e-6 of the time there, you get a warning.
+    If the limit on states comes first, with under 1e-6 of the time there, you get a warning. The
+    backlog on an axis with ``low=None`` is given room in the same way.
+
+    If the plant can end in several closed classes of states, the profit is their mean from the
+    state 0. There is a warning if the policy spends time where an event is switched off by a
+    negative `low`, or because only some outcomes of an option fit.
 
     On a plant of your own, stock may pay only when it is large, as with a setup cost or a bulk
     order. So a guard keeps the cap growing until no state beyond it could earn the profit found so
@@ -149,10 +167,11 @@ def optimal(
         for a plant with an `Instant`).
     cap
         Fix the cap instead, as for a warehouse of that size. It limits the sum of the axes,
-        less any declared with ``stock=False``.
+        less any declared with ``stock=False``, just as a `high` limits one axis. The policy keeps
+        this warehouse in `evaluate`, `simulate` and `decide`.
     cover
-        Leave room well beyond this total stock, so that decisions there can be trusted even if
-        stock never gets there by itself.
+        Leave room well beyond this total stock, and this backlog, so that decisions there can be
+        trusted even if stock never gets there by itself.
     certify
         For a `Model`, prove the bounds with no limit on stock, by Proposition 8.2. This may need
         a much larger cap, and take seconds.
@@ -165,7 +184,7 @@ def optimal(
     Raises
     ------
     ParameterError
-        If the plant is malformed, or nothing limits its stock.
+        If the plant is malformed, or if there is no discount and nothing limits its stock.
     TooLargeError
         If the cap would pass the limit on states.
     ConvergenceError
@@ -183,8 +202,8 @@ def optimal(
     if not isinstance(method, str) or method not in METHODS:
         raise valid.refuse("method", method, f"must be one of {', '.join(METHODS)}")
     cap = None if cap is None else valid.count("cap", cap)
-    check_plant(model, warehouse=cap)
-    outset = check_outset(model, start, discount)
+    check_plant(model, warehouse=cap, long_run=discount is None)
+    outset = check_outset(model, start, discount)._replace(warehouse=cap)
     if outset.state and not outset.discount:
         cause = "needs a discount; a long-run policy is optimal from any state, so `evaluate` it"
         raise valid.refuse("start", start, cause)
@@ -193,29 +212,35 @@ def optimal(
         raise valid.refuse("start", start, f"has more stock than cap = {cap} allows")
     if valid.switch("certify", certify):
         _check_certifiable(model, cap, outset)
-    first = _first_cap(model, max(valid.count("cover", cover), stock)) if cap is None else cap
-    solved = solutions(model, first, method=METHODS[method], outset=outset)
-    warning = ""
-    with Task("solving"):
+    cover = valid.count("cover", cover)
+
+    def solve(plant: Plant) -> Attempt:
+        first = _first_cap(plant, max(cover, stock)) if cap is None else cap
+        growing, doubt = solutions(plant, first, method=METHODS[method], outset=outset), ""
         if cap is not None:
-            space, solution = next(solved)
+            solved = next(growing)
         elif certify:
-            space, solution = _certified(cast(Model, model), solved)
+            solved = _certified(cast(Model, plant), growing)
         else:
-            (space, solution), warning = settle(model, solved)
-    if not _bounds_meet(space, solution):
-        raise ConvergenceError(
-            f"the optimum is known only to lie between {solution.lower:.6g} and"
-            f" {solution.upper:.6g}; the rates or costs may be too many orders of magnitude apart,"
-            " so write a very fast event as an Instant, and forbid by where=, not a huge cost"
-        )
-    if space.mdp.instants:
-        gains, bias = solution.values[:2]
-        solution = solution._replace(choice=directly(space.mdp, gains, bias, solution.choice, TIE))
-    if warning:
+            solved, doubt = settle(plant, growing)
+        wanted = depth_wanted(plant, solved) if depth else 0
+        return Attempt((solved, doubt), solved[0], solved[1].values, wanted)
+
+    depth = first_depth(model, outset.state, cover)
+    with Task("solving"):
+        ((space, solution), of_cap), of_depth = deepen(model, depth, solve)
+    gain, certain = float(solution.values.gain[space.origin]) + 0.0, _bounds_meet(space, solution)
+    solution = _with_ties_settled(space, solution)
+    listing, blocked = Listing.of(model, space, solution), ""
+    if not built_in(model):
+        time = listing.numbers["probability"]
+        blocked = switched_off(model.axes, space.events, space.x, time, cap)
+    if not certain:
+        bounds = f"{solution.lower:.6g} and {solution.upper:.6g}"
+        known = f"the optimum is known only to lie between {bounds}"
+        raise ConvergenceError("; ".join(filter(None, (known, blocked, FAR_APART))))
+    if warning := "; also, ".join(filter(None, (of_cap, of_depth, blocked))):
         warnings.warn(warning, stacklevel=2)
-    tops = (math.inf if axis.high is None else axis.high for axis in model.axes if axis.stock)
-    gain = float(solution.values.gain[space.origin]) + 0.0
     return Optimum(
         profit_rate=gain,
         lower=solution.lower,
@@ -224,12 +249,32 @@ def optimal(
         cap=space.cap,
         states=space.x.shape[1],
         reaches_cap=bool(solution.values.visited[space.edge :].any()),
-        bound="unlimited" if certify or sum(tops) <= space.cap else "capped",
+        bound="unlimited"
+        if certify or (holds_all(model.axes, space.cap) and not depth)
+        else "capped",
         warning=warning,
         value=gain / outset.discount if outset.discount else None,
         discount=outset.discount or None,
-        _listing=Listing.of(model, space, solution),
+        _listing=listing,
+        depth=int(backlog(model.axes, space.x).max()) if depth else None,
     )
+
+
+def _with_ties_settled(space: Space, solution: Solution) -> Solution:
+    """The policy to show, and its own values.
+
+    Tied options are each as good alone, but together they may send instants round in a circle. Then
+    the policy that was evaluated is shown instead.
+    """
+    mdp, choice, (gain, bias, weight, _, _) = space.mdp, solution.choice, solution.values
+    if not (solution.tied or mdp.instants):
+        return solution
+    if mdp.instants:
+        choice = directly(mdp, gain, bias, choice, TIE)
+    values = evaluate(mdp, choice, space.origin, weight, True)
+    if not np.allclose(values.gain, gain, rtol=1e-9, atol=_widest(space, solution) / 1000):
+        return solution._replace(choice=solution.held)
+    return solution._replace(choice=choice, values=values)
 
 
 def _first_cap(model: Plant, cover: int) -> int:
@@ -281,4 +326,5 @@ def _widest(space: Space, solution: Solution) -> float:
     flow = (values.weight * flows).sum(where=values.visited)
     if flow == 0 and flows.any():  # it does nothing, so judge by the least that it could do
         flow = flows[flows > 0].min()
-    return WIDEST * float(flow)
+    rounding = TIE * np.abs(values.bias).max() * mdp.rate.max()
+    return float(max(WIDEST * flow, min(rounding, ROUNDING)))

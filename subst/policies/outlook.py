@@ -11,10 +11,15 @@ import numpy as np
 
 from subst.engine.chain import Values
 from subst.engine.elimination import WIDEST_CUT
+from subst.engine.mdp import Mask
 from subst.model.events import Event, Plant, instants
 from subst.model.space import LESS_STOCK, Space, TooLargeError, largest_cap, too_large
 from subst.model.validation import ParameterError
 
+NEGLIGIBLE = 1e-12  # a share of time at the cap that cannot show in the profit
+SLIGHT = 1e-9  # nor can this share of the running costs
+DETOUR = 300  # how far to follow a rise that stock makes only once, if the policy names no cap
+COSTLY = 20_000  # states that recur: beyond here, do not chase a cap that is out of reach
 PRESSING = 1e-6  # up to this share of time at the largest cap, an answer is given with a warning
 BEYOND, FAR_BEYOND = 1.2, 5.0  # multiples of the limit
 DRIFTING = 1.4  # growth in (time at the cap) x (cap), which is steady if stock wanders evenly
@@ -32,6 +37,27 @@ class Trial(NamedTuple):
 def time_at_cap(space: Space, values: Values) -> float:
     """The long-run share of time in states where the cap may block an option, at most."""
     return float(values.weight[space.edge :] @ values.visited[space.edge :])
+
+
+def matters(space: Space, values: Values, states: Mask | slice) -> bool:
+    """Whether these states have a share of the time, or of the running costs, that could show."""
+    time = values.weight[states] @ values.visited[states]
+    if not 0 < time <= NEGLIGIBLE:
+        return bool(time)
+    costs = np.abs(space.mdp.running) * values.weight * values.visited  # they may rise steeply
+    return bool(costs[states].sum() > SLIGHT * costs.sum())
+
+
+def passes_through(values: Values, states: Mask | slice) -> bool:
+    """Whether the plant may visit one of these states on its way to a closed class."""
+    unweighted = values.label[states][values.visited[states] & (values.weight[states] == 0)]
+    # A weight can also be 0 by underflow, but not in the whole of a closed class.
+    return len(unweighted) > 0 and not np.isin(unweighted, values.label[values.weight > 0]).all()
+
+
+def same_gain(one: float, other: float) -> bool:
+    """Whether more room has left the gain as it was."""
+    return math.isclose(one, other, rel_tol=1e-10, abs_tol=1e-14)
 
 
 def check_finished(space: Space, values: Values) -> None:
@@ -84,13 +110,14 @@ def stock_wanted(before: Trial, last: Trial) -> float:
     return math.sqrt(before.cap * last.cap * (1 + gained / spent)) if spent > 0 else math.inf
 
 
-def refuse_if_hopeless(plant: Plant, trials: list[Trial]) -> None:
+def refuse_if_hopeless(plant: Plant, trials: list[Trial], discounted: bool) -> None:
     """Give up if stock will still press on the largest cap, by choice or for want of one."""
     limit = largest_cap(plant.axes)
     if len(trials) == 1 or time_at(limit, trials) < PRESSING:
         return
     before, last = trials[-2:]
-    if last.gain < before.gain and last.time_at_cap > 0.999 * before.time_at_cap:
+    rising = last.gain < before.gain and last.time_at_cap > 0.999 * before.time_at_cap
+    if rising and not discounted:
         raise ParameterError(
             f"nothing limits stock: it rises to any cap, here {last.cap:,}, although that loses"
             " money; add an option to stay idle, or give its Axis a high",

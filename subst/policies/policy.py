@@ -1,6 +1,6 @@
 """What a policy is, and how it narrows a plant's options."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -8,10 +8,21 @@ import numpy as np
 
 from subst.engine.mdp import MDP, NOTHING, Ints, Mask
 from subst.model import validation as valid
-from subst.model.events import Event, Plant, available, option_names, stock_in
+from subst.model.events import (
+    Axis,
+    Event,
+    Plant,
+    available,
+    instants,
+    mean_step,
+    option_names,
+    stock_in,
+)
 from subst.model.inspection import Reading, as_mask, read
+from subst.model.setups import under_cap
 from subst.model.space import Space
-from subst.policies.admission import admit, check_state, fitted
+from subst.model.truncation import backlog, nearest
+from subst.policies.admission import admit, check_state, fitted, warehouse_of
 
 Wishes = Mapping[tuple[str, str], Mask | bool]
 
@@ -36,7 +47,11 @@ Rule = Policy | Callable[..., Mapping[str, str | None]]  # or a function of one 
 
 @dataclass(frozen=True, eq=False)
 class TablePolicy:
-    """A decision for every state up to a cap, as `optimal` returns it. Read it with `decide`."""
+    """A decision for every state up to a cap, as `optimal` returns it. Read it with `decide`.
+
+    If events carry the plant beyond the cap, it acts as in the nearest state that it knows. Where
+    that would not bring stock back, each event takes the option that does so fastest.
+    """
 
     cap: int
     _x: Ints = field(repr=False)
@@ -50,17 +65,60 @@ class TablePolicy:
         return cls(space.cap, space.x, own, option_names(space.events), warehouse)
 
     def wishes(self, *x: Ints) -> Wishes:
-        if len(x) != len(self._x):
-            cause = f"was found for a plant with {len(self._x)} axes, not {len(x)}"
-            raise valid.refuse("policy", self, cause)
-        low, high = self._x.min(axis=1), self._x.max(axis=1)
-        own = np.ravel_multi_index(tuple(self._x - low[:, None]), high - low + 1)
-        asked = np.ravel_multi_index(tuple(np.array(x) - low[:, None]), high - low + 1, "clip")
-        order = own.argsort()
-        row = order[own.searchsorted(asked, sorter=order).clip(max=len(own) - 1)]
-        known = (self._x[:, row] == x).all(axis=0)
-        chosen = np.where(known[:, None], self._choice[row], NOTHING)
+        self._check_axes(len(x))
+        rows = nearest(self._x, [True] * len(x), np.array(x))
+        known = (self._x[:, rows] == x).all(axis=0)
+        return self._wishes(np.where(known[:, None], self._choice[rows], NOTHING))
+
+    def _wishes(self, chosen: Ints) -> Wishes:
         return {name: (chosen == k).any(axis=1) for k, name in enumerate(self._names)}
+
+    def _check_axes(self, count: int) -> None:
+        if count != len(self._x):
+            cause = f"was found for a plant with {len(self._x)} axes, not {count}"
+            raise valid.refuse("policy", self, cause)
+
+    def _depth(self, axes: Sequence[Axis]) -> int:
+        """The deepest backlog that it knows, on those of these axes that have no low."""
+        self._check_axes(len(axes))
+        return int(backlog(axes, self._x).max())
+
+
+def remaining(policy: Policy, axes: Sequence[Axis], reading: Reading, possible: Mask) -> Mask:
+    """Which of the `possible` options [state, option] a policy leaves; the first is taken."""
+    x, events, _ = reading
+    if not isinstance(policy, TablePolicy):
+        return narrow(events, x, possible, policy.wishes(*x))
+    policy._check_axes(len(x))
+    rows = nearest(policy._x, [axis.stock for axis in axes], x)
+    allowed = narrow(events, x, possible, policy._wishes(policy._choice[rows]))
+    if (outward := np.sign(x - policy._x[:, rows]).T).any():
+        _turn_back(reading, possible, allowed, outward)
+    return allowed
+
+
+def _turn_back(reading: Reading, possible: Mask, allowed: Mask, outward: Ints) -> None:
+    """Change `allowed` in the states beyond a table where its own options would not lead back.
+
+    The table's last rows count on the cap to stop stock rising, so they may not bother to lower it.
+    `outward[state, axis]` is the direction away from the table.
+    """
+    states, rates = np.arange(len(allowed)), reading.rates
+    drifts = np.transpose(
+        [(mean_step(o, len(states)) * outward).sum(axis=1) for o in reading.options]
+    )
+    timed = [e for e in np.unique(reading.owners) if e >= instants(reading.events)]
+    taken, fastest = {}, {}
+    for e in timed:
+        own = reading.owners == e
+        first = allowed[:, : len(own)] & own
+        taken[e] = np.where(first.any(axis=1), drifts[states, first.argmax(axis=1)], 0)
+        fastest[e] = np.where(possible[:, : len(own)] & own, drifts, np.inf)
+    adrift = sum(rates[:, e] * taken[e] for e in timed) >= 0
+    for e in timed:
+        change = np.flatnonzero(adrift & (fastest[e].min(axis=1) < taken[e]))
+        allowed[np.ix_(change, np.flatnonzero(reading.owners == e))] = False
+        allowed[change, fastest[e][change].argmin(axis=1)] = True
 
 
 def narrow(events: list[Event], x: Ints, available: Mask, wishes: Wishes) -> Mask:
@@ -94,9 +152,11 @@ def restrict(space: Space, wishes: Wishes) -> MDP:
 
 
 def choices(plant: Plant, policy: Policy, reading: Reading) -> Ints:
-    """The option [state, event] that each event takes, or NOTHING, with no cap."""
+    """The option [state, event] that each event takes, or NOTHING, with no cap but a warehouse."""
     x, events, _ = reading
-    allowed = narrow(events, x, available(plant.axes, events, x), policy.wishes(*x))
+    if (cap := warehouse_of(policy)) is not None:
+        events = under_cap(events, cap)
+    allowed = remaining(policy, plant.axes, reading, available(plant.axes, events, x, cap))
     choice = np.full((x.shape[1], len(events)), NOTHING)
     for k, e in reversed(list(enumerate(reading.owners))):  # so that the first allowed one stays
         choice[allowed[:, k], e] = k
@@ -122,7 +182,7 @@ def decide(model: Plant, policy: Rule, *state: int) -> dict[str, str | None]:
     >>> subst.decide(model, subst.optimal(model).policy, 0, 7)
     {'production': 'produce', 'demand 1': 'downward', 'demand 2': 'own'}
     """
-    admit(model, policy)
+    admit(model, policy, long_run=not isinstance(policy, TablePolicy))
     state = check_state(model, state)
     check_known(model, policy, state)
     taken = decisions(model, policy, np.array(state, np.int64)[:, None])
@@ -131,6 +191,15 @@ def decide(model: Plant, policy: Rule, *state: int) -> dict[str, str | None]:
 
 def check_known(plant: Plant, policy: Rule, state: tuple[int, ...], name: str = "state") -> None:
     """Refuse a state for which a table holds no decision."""
-    if isinstance(policy, TablePolicy) and (total := stock_in(plant.axes, state)) > policy.cap:
-        cause = f"lies beyond this policy's cap of {policy.cap}; use optimal(model, cover={total})"
-        raise valid.refuse(name, state, cause)
+    if not (isinstance(policy, TablePolicy) and state):
+        return
+    total, depth = stock_in(plant.axes, state), int(backlog(plant.axes, np.array(state)))
+    for what, asked, known in (
+        ("cap", total, policy.cap),
+        ("depth", depth, policy._depth(plant.axes)),
+    ):
+        if asked > known:
+            cause = (
+                f"lies beyond this policy's {what} of {known}; use optimal(model, cover={asked})"
+            )
+            raise valid.refuse(name, state, cause)

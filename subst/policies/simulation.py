@@ -1,20 +1,23 @@
 """An event-by-event simulation. It reads the plant's event list and nothing of the engine's."""
 
+import warnings
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from subst.engine.mdp import Floats
+from subst.engine.mdp import Floats, Ints
 from subst.engine.progress import Task
 from subst.model import validation as valid
-from subst.model.events import Plant, ends, option_names
-from subst.model.inspection import events_of
-from subst.policies.admission import Start, admit, check_outset
+from subst.model.events import Plant, built_in, ends, option_names
+from subst.model.inspection import events_of, read
+from subst.policies.admission import Start, admit, check_outset, warehouse_of
+from subst.policies.blocking import switched_off
+from subst.policies.fates import has_one_fate
 from subst.policies.outlook import endless
-from subst.policies.policy import Rule, check_known
+from subst.policies.policy import Policy, Rule, check_known
 from subst.policies.report import Report, figure
-from subst.policies.walk import CIRCLING, tabulate, walk
+from subst.policies.walk import CIRCLING, Box, tabulate, walk
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,6 +26,12 @@ BATCHES = 30  # one more is run first, and discarded as warm-up
 STUDENT_T = 2.0452296  # the 97.5% point of Student's t with BATCHES - 1 degrees of freedom
 MOST_EVENTS = 10**10
 SHORT_PATH, LONGEST_PATH = 500, 5_000_000
+FEW_CELLS = 20_000
+SEVERAL_FATES = (
+    "one run cannot stand for this plant, which may settle in more than one closed class of states,"
+    f" or takes too long to settle; so the interval is from {BATCHES} separate runs, and may still"
+    " miss a fate that is rare or slow to come; `evaluate` gives the exact mean"
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,6 +51,8 @@ class Simulation(Report):
     path: "pd.DataFrame | None" = field(default=None, compare=False)
     """If asked for, a row for the start and for each event that had an effect: its ``time``, the
     state that it led to, the ``event`` and ``option``, and the ``profit`` so far."""
+    warning: str = ""
+    """Why the estimate may mislead, if it may. Otherwise empty."""
 
     def _rows(self) -> list[tuple[str, str]]:
         return [
@@ -49,6 +60,7 @@ class Simulation(Report):
             ("profit per unit time", figure(self.profit_rate)),
             ("95% interval", f"{figure(self.lower)} to {figure(self.upper)}"),
             ("run", f"{self.events:,} events, seed {self.seed}"),
+            *([("warning", self.warning)] if self.warning else []),
         ]
 
 
@@ -66,6 +78,9 @@ def simulate(
     The run is cut into 30 batches after a warm-up. The interval assumes that a batch is long
     compared with the time that stock takes to turn over: raise `events` if stock is in the
     hundreds or the rates are far apart.
+
+    If chance can send the plant for good to different sets of states, one run would show only one
+    of them. The interval then comes from 30 separate runs, with a warning.
 
     Parameters
     ----------
@@ -95,24 +110,71 @@ def simulate(
     state = check_outset(model, start, None).state or (0,) * len(model.axes)
     check_known(model, policy, state, "start")
     log = np.empty((_path_length(path, events), 3 + len(state)))
-    reach = np.full(len(state), 8 if len(state) < 5 else 1)
-    # Tabulate the policy on a box. If the state walks out of it, replay in a larger one.
-    while True:
-        box = tabulate(model, rule, *np.clip(ends(model.axes), state - reach, state + reach))
-        x, (money, time) = np.array(state), np.zeros((2, BATCHES + 1))
-        random = np.random.default_rng(seed)
-        with Task("simulating"):
-            end, rows = walk(box, x, events // BATCHES, money, time, log, random)
-        if end < 0:
-            break
-        reach[end] += reach[end] // 2 + 1
-    if end == CIRCLING:
-        raise endless(events_of(model), tuple(x.tolist()))
-    money, time = money[1:], time[1:]
+    with Task("simulating"):
+        run = _run(model, rule, state, seed, (1, BATCHES + 1), events // BATCHES, log)
+        doubts = []
+        if has_one_fate(run.box, np.array(state), run.end, events):
+            money, time = run.money[0, 1:], run.time[0, 1:]
+        else:
+            doubts.append(SEVERAL_FATES)
+            runs = _run(model, rule, state, seed, (BATCHES, 2), events // BATCHES, log[:0])
+            money, time = runs.money[:, 1] / runs.time[:, 1], np.ones(BATCHES)
+    if not built_in(model):
+        x, share = run.box.states, run.dwell / run.dwell.sum()
+        doubts.append(switched_off(model.axes, read(model, x).events, x, share, warehouse_of(rule)))
+    if warning := "; also, ".join(filter(None, doubts)):
+        warnings.warn(warning, stacklevel=2)
     estimate = float(money.sum() / time.sum())
     error = float(np.std(money - estimate * time, ddof=1) / time.mean() / BATCHES**0.5)
-    margin, kept = STUDENT_T * error, _path(model, state, log[:rows]) if path else None
-    return Simulation(estimate, estimate - margin, estimate + margin, events, seed, kept)
+    margin, kept = STUDENT_T * error, _path(model, state, log[: run.rows]) if path else None
+    return Simulation(estimate, estimate - margin, estimate + margin, events, seed, kept, warning)
+
+
+class _Runs(NamedTuple):
+    """What some runs from one state came to."""
+
+    box: Box
+    money: Floats  # [run, batch]
+    time: Floats  # [run, batch]
+    dwell: Floats  # [cell] the time there after the warm-up
+    end: Ints  # the last state
+    rows: int  # of the log
+
+
+def _run(
+    plant: Plant,
+    rule: Policy,
+    state: tuple[int, ...],
+    seed: int,
+    shape: tuple[int, int],
+    length: int,
+    log: Floats,
+) -> _Runs:
+    """So many runs of so many batches, as `shape` says, each batch of this `length`.
+
+    The policy is tabulated on a box. If the state walks out of it, all is replayed in a larger one.
+    """
+    low, high = ends(plant.axes)
+    reach = np.full(len(state), 8 if len(state) < 5 else 1)
+    # Take in the ends of the axes if that is cheap, since another fate may lie at one.
+    ends_away = np.abs([low - state, high - state])
+    wide = np.maximum(reach, ends_away.max(axis=0, where=ends_away < FEW_CELLS, initial=0))
+    if np.prod(np.minimum(2.0 * wide, 1.0 * high - low) + 1) < FEW_CELLS:
+        reach = wide
+    while True:
+        box = tabulate(plant, rule, *np.clip((low, high), state - reach, state + reach))
+        (money, time), dwell = np.zeros((2, *shape)), np.zeros(len(box.rates))
+        random = np.random.default_rng(seed)
+        for i in range(len(money)):
+            x = np.array(state)
+            end, rows = walk(box, x, length, money[i], time[i], dwell, log, random)
+            if end == CIRCLING:
+                raise endless(events_of(plant), tuple(x.tolist()))
+            if end >= 0:
+                reach[end] += reach[end] // 2 + 1
+                break
+        else:
+            return _Runs(box, money, time, dwell, x, rows)
 
 
 def _path_length(path: object, events: int) -> int:

@@ -32,6 +32,19 @@ class Box(NamedTuple):
     chances: Floats  # [row, step]
     steps: Ints  # [step, axis]
 
+    @property
+    def states(self) -> Ints:
+        """The state in each cell, as an array [axis, cell]."""
+        return _states(self.low, self.high)
+
+    def cell(self, x: Ints) -> Ints:
+        """The cells of the states x[axis, ...], or of the nearest within the box."""
+        return np.ravel_multi_index(tuple((x.T - self.low).T), self.high - self.low + 1, "clip")
+
+
+def _states(low: Ints, high: Ints) -> Ints:
+    return np.indices(tuple(high - low + 1)).reshape(len(low), -1) + low[:, None]
+
 
 def tabulate(plant: Plant, policy: Policy, low: Ints, high: Ints) -> Box:
     """Ask the plant and the policy about every cell."""
@@ -41,9 +54,10 @@ def tabulate(plant: Plant, policy: Policy, low: Ints, high: Ints) -> Box:
     if shape.prod(dtype=float) > most:
         raise TooLargeError(
             f"under this policy the state ranges over more than {most:,} values, which is"
-            " beyond the limit; make it stop producing sooner"
+            " beyond the limit; if it has a backlog, see that this is cleared, and otherwise"
+            " make it stop producing sooner"
         )
-    reading = read(plant, np.indices(tuple(shape)).reshape(len(shape), -1) + low[:, None])
+    reading = read(plant, _states(low, high))
     options, chosen = reading.options, choices(plant, policy, reading)
     for k, (option, e) in enumerate(zip(options, reading.owners, strict=True)):
         # An option that neither moves nor pays needs no clock, however fast its event.
@@ -70,14 +84,16 @@ def walk(
     length: int,
     money: Floats,
     time: Floats,
+    dwell: Floats,
     log: Floats,
     random: np.random.Generator,
 ) -> tuple[int, int]:
     """Move x through batches of so many events, and add up the `money` and `time` of each.
 
-    The first events go into the rows of `log`: the wait before each, the money since the last, its
-    option, and the state that it leads to. Returns the axis that left the box, or else how the walk
-    ended, and the number of rows.
+    `dwell` adds up the time in each cell, after the first batch. The first events go into the rows
+    of `log`: the wait before each, the money since the last, its option, and the state that it
+    leads to. Returns the axis that left the box, or else how the walk ended, and the number of
+    rows.
     """
     low, high, instants, rates, burn, chosen, rewards, first_step, chances, steps = box
     rows = hurried = 0
@@ -91,7 +107,8 @@ def walk(
                 cell = cell * (high[i] - low[i] + 1) + x[i] - low[i]
             wait, event = _next_event(rates, chosen, instants, cell, random)
             if event < 0:  # nothing will ever happen again
-                money[:], time[:] = -burn[cell], 1.0
+                money[:], time[:], dwell[:] = -burn[cell], 1.0, 0.0
+                dwell[cell] = 1.0
                 return STILL, rows
             count, hurried = (count, hurried + 1) if event < instants else (count + 1, 0)
             if hurried > ENDLESS:
@@ -102,6 +119,7 @@ def walk(
             earned = rewards[min(cell, len(rewards) - 1), option] - burn[cell] * wait
             money[batch] += earned
             time[batch] += wait
+            dwell[cell] += wait if batch else 0.0
             draw, step, odds = random.random(), first_step[option], min(cell, len(chances) - 1)
             taken = step
             while draw >= 0 and step < first_step[option + 1]:

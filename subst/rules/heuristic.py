@@ -14,9 +14,9 @@ from subst.model.events import option_names
 from subst.model.space import Space
 from subst.model.two_grades import Model, allows_upward
 from subst.policies.evaluation import profit_rate
-from subst.policies.growth import NEGLIGIBLE, first_cap, solutions
+from subst.policies.growth import first_cap, solutions
 from subst.policies.optimum import Optimum
-from subst.policies.outlook import time_at_cap
+from subst.policies.outlook import NEGLIGIBLE, time_at_cap
 from subst.policies.policy import Wishes, restrict
 from subst.rules.threshold import RuleResult, ThresholdRule
 

@@ -29,7 +29,7 @@ class Setting(NamedTuple):
     def of(cls, plant: Plant) -> "Setting":
         events = events_of(plant)
         names, (batch, _) = [event.name for event in events], longest_steps(plant.axes, events)
-        return cls(plant.axes[0].low < 0, LIST in names, OUTPUT in names, batch)
+        return cls(plant.axes[0].low != 0, LIST in names, OUTPUT in names, batch)
 
 
 def exact(number: float) -> str:

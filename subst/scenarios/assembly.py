@@ -10,7 +10,7 @@ from subst.model.events import Plant
 from subst.model.two_grades import Model
 from subst.model.two_way import TwoWayModel
 from subst.model.variant import CHECKS as VARIANT_CHECKS
-from subst.model.variant import Variant
+from subst.model.variant import NEUTRAL, Variant
 
 TWO_WAY = ("upward_interior", "refusal")
 WAITING = ("backlog_limit", "w1", "w2")
@@ -31,10 +31,12 @@ def assemble(values: Mapping[str, Any]) -> Plant:
         return BatchModel(**values)
     if asked == set(WAITING):
         return BackorderModel(**values)
+    more = {name: values[name] for name in LINE if name in values}
+    if asked - set(more) == set(WAITING) and more.items() <= NEUTRAL.items():
+        return Variant(assemble({n: values[n] for n in values if n not in more}), **more)
     own = {name: value for name, value in values.items() if name not in (*WAITING, *LINE)}
     two_way = dict.fromkeys(TWO_WAY, False) if asked & set(TWO_WAY) else {}
     model = TwoWayModel(**two_way | own) if two_way else Model(**own)
-    more = {name: values[name] for name in LINE if name in values}
     if "backlog_limit" in values:
         more["backlog_limit"] = values["backlog_limit"]
         more["waiting_costs"] = values["w1"], values["w2"]

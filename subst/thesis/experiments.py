@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 from subst.fluid.thesis_line import switching_line
 from subst.model.two_grades import Model
 from subst.policies.evaluation import profit_rate
-from subst.policies.growth import NEGLIGIBLE, first_cap, solutions
+from subst.policies.growth import first_cap, solutions
 from subst.policies.optimum import optimal
-from subst.policies.outlook import time_at_cap
+from subst.policies.outlook import NEGLIGIBLE, time_at_cap
 from subst.rules.heuristic import boundary_threshold, free_interior, production_threshold
 from subst.rules.threshold import ThresholdRule
 from subst.thesis.conventions import ALPHA, per_event, pooled_threshold

@@ -127,3 +127,9 @@ def test_bad_options_are_refused_by_name(options, words):
 def test_a_table_is_not_used_from_beyond_its_cap(tool):
     with pytest.raises(subst.ParameterError, match="start = .*cover=500"):
         tool(BASE, subst.optimal(BASE).policy, start=(500, 0))
+
+
+def test_a_customer_who_waits_pays_on_joining_the_list():
+    """Paid on delivery, this plant would be worth 4301.44."""
+    plant = subst.BackorderModel(**vars(BASE), backlog_limit=3, w1=10, w2=20)
+    assert round(subst.optimal(plant, discount=0.05).value, 2) == 4959.87

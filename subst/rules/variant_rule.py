@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -105,9 +105,13 @@ class VariantRule(ThresholdRule):
         ):
             if number and axis not in names:
                 raise valid.ParameterError(f"{number} needs a Variant with {feature}", number)
-        options = option_names(events_of(plant))
+        events = events_of(plant)
+        options = option_names(events)
+        # Where the plant forbids it, a wish to pass a unit up would leave the line idle.
+        forbidden = any(o.name == "upward" and o.where is False for e in events for o in e.options)
+        rule = replace(self, T1=None) if forbidden else self
         single = unwrapped(plant)[1].get("batch_size", 1) == 1
-        return Fitted(self, plant.axes, frozenset(options), single)
+        return Fitted(rule, plant.axes, frozenset(options), single)
 
     def _presumed(self) -> Setting:
         lists = any(getattr(self, name) is not None for name in (*COUNTS, "ease1", "ease2"))

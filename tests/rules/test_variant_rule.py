@@ -114,3 +114,10 @@ def test_a_card_can_be_far_off_where_stock_is_a_unit_or_two_as_chapter_15_says()
     best = subst.optimal(plant)
     assert max(subst.evaluate(plant, best.policy).mean_stock) < 2
     assert subst.tuned(plant).profit_rate < 0.92 * best.profit_rate
+
+
+def test_a_threshold_for_a_move_that_the_plant_forbids_changes_nothing():
+    plant = subst.BackorderModel(**vars(BASE) | {"upward": False}, w1=10, w2=20, backlog_limit=3)
+    rules = [subst.VariantRule(Q=5, T1=T1, L2=2) for T1 in (1, None)]
+    assert subst.decide(plant, rules[0], 2, -1)["production"] == "produce"
+    assert len({subst.evaluate(plant, rule).profit_rate for rule in rules}) == 1

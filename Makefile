@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PLANTS ?= 20000
 NOTEBOOKS ?= $(patsubst %.py,%.ipynb,$(wildcard notebooks/*.py))
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 BUILD := $(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
@@ -12,7 +13,7 @@ RECENT := import sys; sys.version_info >= (3, 11) or sys.exit( \
 OUTSIDE := $(PATH)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test test-package lint refresh lab pdf bench pins clean
+.PHONY: book test test-package fuzz lint refresh lab pdf bench pins clean
 
 book: .venv/.book  ## execute the notebooks and build _build/html
 	$(BUILD)
@@ -23,6 +24,9 @@ test-package: .venv/.test  ## the tests that need no built book
 test: book .venv/.test  ## build the book, test the package and the site, then run nbval
 	$(PYTEST)
 	$(PYTEST) --dist loadscope --nbval --nbval-current-env $(NOTEBOOKS)
+
+fuzz: .venv/.test  ## check many arbitrary plants against a separate solver; PLANTS=... says how many
+	$(BIN)/python -m tests.arbitrary $(PLANTS)
 
 lint: .venv/.test  ## ruff on all code, mypy on the package
 	$(BIN)/ruff check .

@@ -31,7 +31,8 @@ from subst.rules import gap_percent, wide_plants
 # $$
 #
 # - A customer whose grade has run out may be lost, given the other grade, or asked to **wait**. Those
-#   asked always agree, and stay until they are served.
+#   asked always agree, and stay until they are served. They pay on joining the list, which matters
+#   only if profit is discounted.
 # - A new unit goes to a waiting customer of its own class, or else into stock. Alternatively it is
 #   **passed** down or up to a waiting customer of the other class, on the terms of (4.3).
 # - At most $L$ customers of each class may wait. This **backlog limit** keeps the plant stable at any

@@ -15,8 +15,9 @@
 # | `Instant` | A decision that takes no time, open after every event | scrap a unit |
 # | `Plant` | Axes, events and running costs | `Model` |
 #
-# The solver picks one option for each event in each state. An event with a single option is simply
-# fate. An option whose step would leave the axes is unavailable, so nothing needs to check for stock.
+# The solver picks one option for each event in each state. An event with a single option leaves
+# nothing to decide. An option is unavailable if any of its steps could leave the axes, so nothing needs
+# to check for stock, and an event with no available option passes without effect.
 # Rates, probabilities, revenue and costs may all depend on the state.
 #
 # ## The model
@@ -141,6 +142,65 @@ except subst.ParameterError as error:
 # Something must also limit the stock. A negative holding cost, a line that cannot idle and outruns
 # demand, and a counter that only rises are all refused, unless you fix a warehouse with `cap=`. Stock
 # that is free to hold has no best level if more always helps, but you may evaluate a rule that stops.
+# With a discount, stock may rise for ever, since the value is still finite.
+#
+# ## Backorders
+#
+# When customers wait, net stock goes below 0. Write `low=None` for an axis with no lower end, and the
+# solver finds how deep the backlog goes. A number in its place is a real limit: demand that would pass
+# it has no available option, and vanishes at no cost. An optimal policy will use that loophole, so
+# `optimal`, `evaluate` and `simulate` warn if the plant spends more than $10^{-9}$ of its time there.
+
+# %%
+import warnings
+
+
+@dataclass(frozen=True)
+class Backlog(subst.Plant):
+    low: int | None
+
+    @property
+    def axes(self):
+        return (subst.Axis("net stock", low=self.low),)
+
+    def running_costs(self, x):
+        return {"holding": x.clip(min=0), "waiting": 9 * (-x).clip(min=0)}
+
+    def events(self, x):
+        line = [Option("idle", {(0,): 1}), Option("produce", {(1,): 1})]
+        return [Event("production", 1, line), Event("demand", 0.8, [Option("own", {(-1,): 1})])]
+
+
+with warnings.catch_warnings(action="ignore"):  # the result keeps its warning
+    unlimited, limited = subst.optimal(Backlog(None)), subst.optimal(Backlog(-5))
+print(f"no limit: {unlimited.profit_rate:.4f}; at most five waiting: {limited.profit_rate:.4f}")
+print(limited.warning)
+
+# %% [markdown]
+# The same warning comes if an event is switched off because only *some* outcomes of an option fit, as
+# when orders vary in size and the largest would overdraw the stock. An ordinary full buffer or empty
+# shelf raises none. If you do mean the limit, say so: close the option there with `where=`, or add an
+# option to lose the customer.
+#
+# Money changes hands when an option is taken. So a customer who waits pays on joining the list, and not
+# on delivery, here as in `BackorderModel` and `Variant`. That makes no difference in the long run, but
+# it raises a discounted value. For payment on delivery, put the revenue on the option that produces, in
+# the states where someone is waiting.
+#
+# ## Plants with more than one fate
+#
+# A plant may have several *closed classes*: sets of states that, once entered, are never left. A machine
+# that fails beyond repair is one example. The long-run profit then depends on where the plant starts.
+# `optimal` reports it from the state 0, as a mean over the classes in which the plant may end. Its policy
+# is optimal from the other states too, so `evaluate(model, policy, start=...)` gives their optimum.
+#
+# One simulated run would see only one class. So `simulate` then takes its interval from 30 separate runs,
+# and warns that even those may miss a class that is rarely reached.
+#
+# Any way out of a set of states is taken in the end, however small its chance. If an outcome with a
+# chance such as $10^{-19}$ decides where the plant ends up, the bias can be too large for the computer's
+# sixteen digits. The bounds then do not meet, and you get a `ConvergenceError`. Leave that outcome out,
+# or use a discount.
 #
 # ## How far the solver looks
 #
@@ -171,8 +231,10 @@ for result in subst.optimal(depot, cap=24), subst.optimal(depot):
 # 3. **More room adds nothing** to the worth of low states that the policy avoids, such as a line that is
 #    warm with empty shelves.
 # 4. **The cap has reached your guess**, if you give the plant a method `likely_cap`.
+# 5. **The plant's fate is settled**, if it has more than one: every option opens somewhere under the cap,
+#    and more room no longer changes the profit.
 #
-# If the limit on states comes first, you get the best policy found, and a warning that is also kept in
+# The depth of a backlog grows in the same way. If the limit on states comes first, you get the best policy found, and a warning that is also kept in
 # the result's `warning`.
 #
 # The guard is not a theorem; Proposition 8.2 is one, but for `Model` alone. The guard reads your
@@ -181,16 +243,22 @@ for result in subst.optimal(depot, cap=24), subst.optimal(depot):
 # your plant has one, return that stock from `likely_cap`. It is always a fair check to solve again with a
 # much larger `cap=`.
 #
+# An optimal policy is a table that ends at the cap, but arrivals can carry a plant beyond it, above all
+# a busier plant than the one that was solved. There `evaluate` and `simulate` use the decision of the
+# nearest state in the table. If that would not bring stock back down, each event takes the option that
+# does so fastest. To have the true optimum that far out, solve with `cover=`.
+#
 # ## Going further
 #
 # For a new *decision*, give an event another option; ties go to the first. For a new *state*, such as a
 # machine that is up or down, add an axis and `widen` the old events, as Exercise E.2 does. Every axis
 # starts at 0. A cap limits the sum of the axes, so write `Axis("down", high=1, stock=False)` for one that takes
-# up no room in the warehouse. An event that would overfill a warehouse passes without effect, unless an
-# `Instant` can prevent that, such as by stopping the line. Then it must.
+# up no room in the warehouse. A warehouse that you fix with `cap=` acts just as a `high` does: an option
+# that would overfill it is unavailable. The policy keeps its warehouse when you evaluate or simulate it.
 #
 # `subst.Variant(model, phases=3, setup_cost=500)` gives batches, backorders, Erlang times or a setup cost to
-# your plant, as to any other.
+# your plant, as to any other. Your own limits and instants still hold. With a setup cost, a line that has
+# no room for its output must stop, but only after your instants have had the chance to make room.
 #
 # `evaluate` gives a fill rate for each event whose name starts with "demand", and a utilisation for the event
 # "production". It judges an option by what it does: one that neither moves the state nor earns has lost

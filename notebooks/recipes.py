@@ -157,8 +157,7 @@ print("at x2 = 0, scrap from x1 =", table.query("surplus == 'scrap' and x2 == 0"
 # h \Big( S - \frac{\rho}{1 - \rho} \Big) + (h + b) \frac{\rho^{S + 1}}{1 - \rho}.
 # $$
 #
-# An axis needs a lower end,
-# so we put one where the list never reaches.
+# The list has no limit, so the axis has `low=None`, and the solver finds how deep it needs to look.
 
 # %%
 import subst
@@ -166,7 +165,7 @@ from subst import Axis, Event, Option
 
 
 class BaseStock(subst.Plant):
-    axes = (Axis("net stock", low=-200),)
+    axes = (Axis("net stock", low=None),)
 
     def running_costs(self, x):
         return {"holding": 1 * x.clip(min=0), "waiting": 9 * (-x).clip(min=0)}

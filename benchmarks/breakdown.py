@@ -30,7 +30,7 @@ def shares(model: subst.Model, runs: int) -> list[float]:
 
     with (
         patch.object(growth, "build", timed("layout", build)),
-        patch.object(iteration, "_iterate", timed("loop", iteration._iterate)),
+        patch.object(iteration, "iterate", timed("loop", iteration.iterate)),
     ):
         for _ in range(runs):
             timed("all", subst.optimal)(model)

@@ -199,8 +199,8 @@ print(limited.warning)
 #
 # Any way out of a set of states is taken in the end, however small its chance. If an outcome with a
 # chance such as $10^{-19}$ decides where the plant ends up, the bias can be too large for the computer's
-# sixteen digits. The bounds then do not meet, and you get a `ConvergenceError`. Leave that outcome out,
-# or use a discount.
+# sixteen digits. The solver then looks for other bounds, and raises a `ConvergenceError` if it finds none
+# that meet. In that case, leave the outcome out.
 #
 # ## How far the solver looks
 #

@@ -20,6 +20,8 @@ ONCE_FAULTY = {
     "a tiny chance of a better fate": 1328,
     "the first guess goes round among forced instants": 1498,
     "a bias that is not unique": 1559,
+    "two classes of one gain, and a rare way between them": 2987,
+    "rounding closes a round of instants": 5206,
     "the floor forces a step with no way back": 1875,
     "the cap forces a step with no way back": 2632,
 }

@@ -6,7 +6,6 @@ minimum over the states that it visits. Where the gain differs between states, t
 the right-hand side's excess over each state's own gain.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from subst.engine.guesses import around, close_up, extend, truncate
 from subst.engine.instants import as_run, improve_instants, lead_out, unwind
 from subst.engine.interrupts import interrupted
 from subst.engine.jit import kernel, lean
-from subst.engine.mdp import MDP, Floats, Ints, Mask, first_allowed, improve, rewards
+from subst.engine.mdp import MDP, Floats, Ints, Mask, first_allowed, improve, rewards, varies
 from subst.engine.progress import tick
 
 TIE = 1e-13  # options this close, relative to the bias, are equally good
@@ -28,7 +27,6 @@ SKETCH = 4  # rounds to spend on such a trial
 MANY = 20_000  # with more states than this, it pays to work out changes where they happen
 REACH, SHARE = 6, 0.2  # that is, within so many steps, if those hold so small a share of the states
 CLOSE_UP, GUESSES = 4, 12  # the rounds to spend there, and how often; then Howard's alone must end
-SMALL = 0.01  # a chance below this is raised in the search for long shots
 STEEP = 1e6  # a running cost this many times the gain is paid only in states that are very rare
 LARGE = 500_000  # with this many branches in all, ask after each round whether to stop
 SPAN = 1e-9  # value iteration stops when its bounds are this close, relative to the gain
@@ -50,6 +48,7 @@ class Solution(NamedTuple):
     held: Ints  # the policy that `values` are for; `choice` differs from it only in ties
     tied: bool = False  # whether they differ in a state that is visited
     unsettled: bool = False  # whether the rounds ran out
+    multichain: bool = False  # whether the gain differs between states
 
 
 class Warm(NamedTuple):
@@ -68,12 +67,12 @@ def policy_iteration(mdp: MDP, origin: int, warm: Warm | None = None) -> Solutio
     choice, hint = (warm.choice, warm.weight) if warm else _sketch(mdp, origin)
     for _ in range(GUESSES if len(mdp.running) > MANY else 0):
         choice = extend(mdp, choice)
-        solution = _iterate(mdp, origin, choice, hint, 1)
+        solution = iterate(mdp, origin, choice, hint, 1)
         if not solution.unsettled:
             return solution
         choice, hint = _refine(mdp, choice, solution), solution.values.weight
         tick()
-    solution = _iterate(mdp, origin, choice, hint, ROUNDS)
+    solution = iterate(mdp, origin, choice, hint, ROUNDS)
     if mdp.instants and np.isnan(solution.values.gain).any():
         solution = _without_circling(mdp, origin, solution)
     if solution.unsettled:
@@ -82,7 +81,7 @@ def policy_iteration(mdp: MDP, origin: int, warm: Warm | None = None) -> Solutio
 
 
 @kernel
-def _iterate(mdp: MDP, origin: int, known: Ints, hint: Floats, most: int) -> Solution:
+def iterate(mdp: MDP, origin: int, known: Ints, hint: Floats, most: int) -> Solution:
     """At most so many rounds from a policy that is `known` in the first states."""
     choice = extend(mdp, known)
     rounds, unwound, tolerance = 0, 0, TIE
@@ -107,7 +106,7 @@ def _iterate(mdp: MDP, origin: int, known: Ints, hint: Floats, most: int) -> Sol
     lower, upper = _bounds(mdp, origin, values, residual)
     tied = _differ(greedy, choice, values.visited)
     unsettled = changes > 0 and rounds == most and values.visited[origin]
-    return Solution(greedy, values, lower, upper, rounds, choice, tied, unsettled)
+    return Solution(greedy, values, lower, upper, rounds, choice, tied, unsettled, varies(gain))
 
 
 @lean
@@ -145,7 +144,7 @@ def _sketch(mdp: MDP, origin: int) -> tuple[Ints, Floats]:
         return np.zeros((0, mdp.rate.shape[1]), np.int16), np.zeros(0)
     part, whole = truncate(mdp, n)
     choice, hint = _sketch(part, origin)
-    rough = _iterate(part, origin, choice, hint, SKETCH)
+    rough = iterate(part, origin, choice, hint, SKETCH)
     return rough.choice[:whole], rough.values.weight
 
 
@@ -155,7 +154,7 @@ def _refine(mdp: MDP, before: Ints, step: Solution) -> Ints:
     near = around(mdp, (choice != before).any(axis=1), REACH)
     if len(near) < SHARE * len(choice) and gain.min() == gain.max():
         part = close_up(mdp, near, gain[0], bias)
-        choice[near] = _iterate(part, len(near), choice[near], np.zeros(0), CLOSE_UP).choice[:-1]
+        choice[near] = iterate(part, len(near), choice[near], np.zeros(0), CLOSE_UP).choice[:-1]
     return choice
 
 
@@ -174,53 +173,10 @@ def _without_circling(mdp: MDP, origin: int, solution: Solution) -> Solution:
     if pay.max(initial=0) > SPAN * np.abs(mdp.reward).max() * rate.max():
         return solution
     choice = lead_out(mdp, solution.held, stuck)
-    solution = _iterate(mdp, origin, choice, none, ROUNDS)
+    solution = iterate(mdp, origin, choice, none, ROUNDS)
     if np.isnan(solution.values.gain).any():
-        return _iterate(mdp, origin, choice, none, 1)._replace(held=choice, unsettled=False)
+        return iterate(mdp, origin, choice, none, 1)._replace(held=choice, unsettled=False)
     return solution
-
-
-def with_long_shots(mdp: MDP, origin: int, solution: Solution) -> Solution:
-    """The solution, after a search for what a tiny chance may have hidden from it.
-
-    A chance that is tried again and again comes off in the end, and so decides the long run. Yet
-    one try may change the gain by less than rounding, and the wait makes the bias too large to
-    compare options by. So better policies are sought in copies with those chances enlarged.
-    """
-    gain, bias, weight, _, visited = solution.values
-    margin = SPAN * np.abs(gain).max()
-    if not (visited[origin] and max(np.ptp(gain), solution.upper - solution.lower) > margin):
-        return solution
-    for copy in _enlarged(mdp, solution.values):
-        hope = _iterate(copy, origin, solution.held, weight, PATIENCE)
-        choice = np.where((hope.values.gain > gain + margin)[:, None], hope.held, solution.held)
-        better = evaluate(mdp, choice, origin, weight, True).gain > gain + margin
-        if better.any():
-            warm = Warm(np.where(better[:, None], choice, solution.held), bias, weight)
-            improved = policy_iteration(mdp, origin, warm)
-            if not (improved.values.gain - gain).sum() > margin:  # rounding has undone it
-                return solution._replace(upper=np.inf)
-            return with_long_shots(mdp, origin, improved)
-    return solution
-
-
-def _enlarged(mdp: MDP, values: Values) -> Iterator[MDP]:
-    """Copies in which small chances and rates are larger, but in the same order.
-
-    In the first, each closed class pays just its gain, which shows the way to a better one. The
-    second keeps the plant's money, which shows how to avoid a worse one.
-    """
-
-    def larger(shares: Floats) -> Floats:
-        return np.maximum(shares, SMALL * (shares / SMALL) ** 0.1)
-
-    fastest, chance = mdp.rate.max() or 1.0, larger(mdp.probability)
-    copy = mdp._replace(rate=fastest * larger(mdp.rate / fastest), probability=chance)
-    running = np.where(values.weight > 0, values.gain, values.gain.min())
-    yield copy._replace(running=running, reward=0 * mdp.reward)
-    # With other chances, a round of instants might pay.
-    timed = np.arange(chance.shape[1]) >= mdp.first_branch[mdp.first_option[mdp.instants]]
-    yield copy._replace(probability=np.where(timed, chance, mdp.probability))
 
 
 def value_iteration(mdp: MDP, origin: int, warm: Warm | None = None) -> Solution:

@@ -66,6 +66,21 @@ def rewards(mdp: MDP, choice: Ints) -> Floats:
     return np.where(choice == NOTHING, 0.0, np.take_along_axis(mdp.reward, choice, axis=1))
 
 
+def restarted(mdp: MDP, origin: int, rate: float) -> MDP:
+    """The process with one more event, which sends it back to `origin`. That is discounting."""
+
+    def widened(table: NDArray, value: float) -> NDArray:
+        return np.column_stack([table, np.full(len(table), value, table.dtype)])
+
+    def longer(first: Ints) -> Ints:
+        return np.append(first, first[-1] + 1).astype(Index)
+
+    options = longer(mdp.first_option), widened(mdp.reward, 0), longer(mdp.first_branch)
+    branches = widened(mdp.probability, 1), widened(mdp.target, origin)
+    allowed = widened(mdp.allowed, True)
+    return MDP(mdp.running, widened(mdp.rate, rate), *options, *branches, allowed, mdp.instants)
+
+
 class Rise(NamedTuple):
     """A mean change in gain, and how much of it may be rounding."""
 
@@ -95,7 +110,7 @@ def improve(
     the sum of money by which ties were judged.
     """
     greedy, residual, changes = np.empty_like(choice), np.empty_like(bias), 0
-    money, gain_varies = _typical_reward(mdp.reward, bias), _varies(gain)
+    money, gain_varies = _typical_reward(mdp.reward, bias), varies(gain)
     first = unsigned(mdp.instants)
     for s in range(len(bias)):
         ties = _Ties(
@@ -180,12 +195,12 @@ def exceeds(one: Rise, other: Rise) -> bool:
 
 
 @lean
-def _varies(gain: Floats) -> bool:
+def varies(gain: Floats) -> bool:
     """Whether the gain differs between states, as it can only if some cannot reach others."""
-    varies = False
+    differs = False
     for s in range(len(gain)):
-        varies |= gain[s] != gain[0]
-    return varies
+        differs |= gain[s] != gain[0]
+    return differs
 
 
 @lean

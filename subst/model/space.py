@@ -10,13 +10,12 @@ import numpy as np
 
 from subst.engine import interpreter
 from subst.engine.grid import link, points
-from subst.engine.mdp import MDP, Floats, Index, Ints, Mask
+from subst.engine.mdp import MDP, Floats, Index, Ints, Mask, restarted
 from subst.model.events import (
     UNBOUNDED,
     Axis,
     ByState,
     Event,
-    Option,
     Plant,
     Step,
     available,
@@ -81,11 +80,7 @@ def build(plant: Plant, cap: int, outset: Outset = EMPTY) -> Space:
     x, below = points(*ends(axes), counted, cap)
     reading = read(plant, x)
     events = under_cap(reading.events, cap)
-    reading = reading._replace(events=events)
-    if outset.discount:
-        # Discounting is one more event, which returns to the start: see `present_value`.
-        afresh = Event("", outset.discount, [Option("", {(0,) * len(x): 1.0})])
-        reading = reading._replace(events=[*events, afresh])
+    reading = Reading(x, events, reading.costs)
     first_option, rewards, first_branch, chances, steps = _by_option(reading.events)
     if len(steps) * x.shape[1] > MOST_BRANCHES:
         raise TooLargeError(
@@ -98,14 +93,14 @@ def build(plant: Plant, cap: int, outset: Outset = EMPTY) -> Space:
     target, origin = link(x, counted, np.array(steps), first_branch, probability, allowed)
     if outset.state:
         origin = int(np.equal(outset.state, x.T).all(axis=1).argmax())
-    if outset.discount:
-        target[:, -1] = origin
     options = first_option, by_state(rewards), first_branch, probability
     running = 0.0 - reading.running_cost
     mdp = MDP(running, reading.rates, *options, target, allowed, instants(events))
     if not built_in(plant):  # ours can always wait, by leaving the line idle
         open_ = available(stated_axes(plant), reading.events, x, outset.warehouse)
         cut_short(mdp, axes, x, np.array(steps), open_)
+    if outset.discount:  # see `present_value`
+        mdp = restarted(mdp, origin, outset.discount)
 
     longest_rise = max(0, *[sum(compress(step, stock)) for step in set(steps)])
     edge = int(below[max(len(below) - 1 - longest_rise, 0)])

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 
 from subst.engine.chain import Values
-from subst.engine.iteration import Solution, Warm, policy_iteration, with_long_shots
+from subst.engine.iteration import Solution, Warm, policy_iteration
 from subst.engine.mdp import MDP
 from subst.engine.progress import report
-from subst.model.events import Plant, built_in
+from subst.model.events import Plant
 from subst.model.space import EMPTY, Outset, Space, build, largest_cap, state_limit, too_large
 from subst.policies.outlook import check_finished, refuse_if_hopeless, trial
 
@@ -59,10 +59,8 @@ def solutions(
     while True:
         space = build(plant, cap, outset)
         report(f"{space.x.shape[1]:,} states")
-        solution = method(mdp := process(space), space.origin, warm)
+        solution = method(process(space), space.origin, warm)
         check_finished(space, solution.values)
-        if not built_in(plant):
-            solution = with_long_shots(mdp, space.origin, solution)
         yield space, solution
         trials = [*trials[-1:], (space, solution.values)]
         cap, limit = next_cap(plant, cap, MARGIN * likely), largest_cap(plant.axes)

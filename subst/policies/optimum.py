@@ -14,11 +14,11 @@ from subst.engine.iteration import (
     ConvergenceError,
     Solution,
     Warm,
-    policy_iteration,
     value_iteration,
 )
 from subst.engine.mdp import rewards
 from subst.engine.progress import Task
+from subst.engine.stiffness import careful_iteration
 from subst.model import validation as valid
 from subst.model.events import Plant, built_in, holds_all, stock_in
 from subst.model.space import Outset, Space, TooLargeError
@@ -38,7 +38,7 @@ from subst.policies.report import Report, discounted, figure
 if TYPE_CHECKING:
     import pandas as pd
 
-METHODS = {"policy_iteration": policy_iteration, "value_iteration": value_iteration}
+METHODS = {"policy_iteration": careful_iteration, "value_iteration": value_iteration}
 WIDEST = 1e-6  # bounds further apart than this, relative to the money flowing, certify nothing
 ROUNDING = 1e-12  # but if no money flows, bounds this close may differ by rounding alone
 FAR_APART = (

@@ -38,7 +38,7 @@ def fresh(monkeypatch):
 @pytest.mark.parametrize("case", CASES)
 def test_the_answers_agree_to_the_last_bit(fresh, case):
     plain = everything(*CASES[case])
-    assert "_iterate" in fresh and interpreter.in_use()
+    assert "iterate" in fresh and interpreter.in_use()
     fresh.clear()
     interpreter.retire()
     assert (everything(*CASES[case]), fresh) == (plain, [])
@@ -55,7 +55,7 @@ def test_the_answers_agree_to_the_last_bit(fresh, case):
 )
 def test_much_work_is_compiled_at_once(fresh, work):
     work()
-    assert "_iterate" not in fresh
+    assert "iterate" not in fresh
 
 
 def test_many_small_jobs_use_up_the_allowance_but_not_within_a_kernel(fresh, monkeypatch):

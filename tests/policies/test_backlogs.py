@@ -10,6 +10,7 @@ from scipy.stats import poisson
 import subst
 from subst import Axis, Event, Instant, Option
 from subst.model import space
+from subst.policies import optimum
 from tests.coursework import IDLE, LOSE, PRODUCE, SELL, BaseStock, shop
 from tests.model.programs import close, profit
 
@@ -171,10 +172,10 @@ def test_a_floor_that_switches_demand_off_is_warned_of_by_every_tool(plant, wron
             tool(plant, best.policy)
 
 
-def test_the_warning_is_not_lost_if_the_loophole_defeats_the_solver():
-    """To park at 0, the plant must wait for an order whose chance is 1e-19."""
+def test_the_warning_is_not_lost_if_the_bounds_do_not_meet(monkeypatch):
+    monkeypatch.setattr(optimum, "_bounds_meet", lambda *_: False)
     with pytest.raises(subst.ConvergenceError, match="event 'demand' is switched off"):
-        subst.optimal(s_S(0))
+        subst.optimal(s_S(-20))
 
 
 ONE_OR_TWO = {(1,): 0.5, (2,): 0.5}
@@ -189,6 +190,7 @@ ONE_OR_TWO = {(1,): 0.5, (2,): 0.5}
             "'demand'.*'x' below its low of 0",
         ),
         (shop([Option("make", ONE_OR_TWO)], axes=(Axis("x", high=4),)), {}, "'production'.*'x'"),
+        (s_S(0), {}, "'demand'.*'x' below its low of 0"),
         (shop([Option("make", ONE_OR_TWO)]), {"cap": 4}, "'production'.*'total stock'"),
     ],
 )

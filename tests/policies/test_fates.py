@@ -36,6 +36,8 @@ def test_the_optimum_is_the_mean_over_the_fates(chance):
 
 
 def test_states_that_cannot_be_reached_have_no_say():
+    """The recipe for seasonal demand, with a season that never turns."""
+
     class Seasonal(subst.Model):
         axes = Axis("x1"), Axis("x2"), Axis("busy", high=1, stock=False)
 
@@ -105,8 +107,9 @@ def test_a_tiny_chance_that_can_be_tried_again_and_again_is_taken():
     plant = shop(
         axes=(Axis("x", high=2),), events=events, running_costs=lambda _, x: {"c": -7.0 * (x == 2)}
     )
-    with pytest.raises(subst.ConvergenceError, match="chances.*orders of magnitude"):
-        subst.optimal(plant)
+    best = subst.optimal(plant)
+    assert [best.lower, best.profit_rate, best.upper] == close([7, 7, 7])
+    assert subst.decide(plant, best.policy, 0)["entry"] == "enter"
 
 
 @pytest.mark.parametrize("discount", [1e-3, 1e-6, 1e-9])

@@ -10,6 +10,7 @@ import numpy as np
 from subst.engine.mdp import Floats, Ints
 from subst.model import validation as valid
 from subst.model.backorders import (
+    LIST,
     BackorderModel,
     above_low,
     classes_of,
@@ -21,6 +22,7 @@ from subst.model.batches import BatchModel, check_batch_size, in_batches
 from subst.model.events import (
     Axis,
     Event,
+    Instant,
     Plant,
     built_in,
     ends,
@@ -181,15 +183,10 @@ class Variant(Plant):
                 raise valid.refuse("batch_size", flat.batch_size, cause)
             events = in_batches(events, flat.batch_size)
         if flat.backlog_limit is not None:
-            shelves, *events = with_backorders(
-                axes, events, states[: len(axes)], flat.backlog_limit
-            )
+            events = with_backorders(axes, events, states[: len(axes)], flat.backlog_limit)
             if self._is_backorder_model:  # which never serves its lists from the shelves
-                keep, *serving = shelves.options
-                shelves = shelves._replace(
-                    options=[keep, *(o._replace(where=False) for o in serving)]
-                )
-            events = [shelves, *events]
+                keep, *serving = events[0].options
+                events[0] = Instant(LIST, [keep, *(o._replace(where=False) for o in serving)])
         if flat.phases is not None:
             events = in_phases(events, flat.phases, states[len(axes)])
         if flat.backlog_limit is not None:  # after the phases, of which only the last takes stock

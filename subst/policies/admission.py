@@ -178,15 +178,17 @@ def _suspicions(
         ray = high & (height == np.abs(far.x).sum(axis=0))  # the other axes at 0
         rise = way * np.diff(far.running_cost[ray]).sum() if len(group) == 1 else np.inf
         lowered = any(min(step[i] for i in group) < 0 for o in options for step in o.steps)
-        if way < 0:
-            cause = FORCED_DOWN if forced else FREE_DOWN if rise <= 0 and not stops else ""
-        elif rise <= 0 and not lowered:
-            cause = COUNTER
+        free = rise <= 0 and not stops
+        if way > 0:
+            causes = {
+                COUNTER: rise <= 0 and not lowered,
+                FORCED: forced,
+                PAID: rise < 0,
+                FREE: free,
+            }
         else:
-            cause = (
-                FORCED if forced else PAID if rise < 0 else FREE if rise == 0 and not stops else ""
-            )
-        if cause:
+            causes = {FORCED_DOWN: forced, FREE_DOWN: free}
+        if cause := next(filter(causes.get, causes), None):  # the first that applies
             yield what, cause, group, way
 
 
@@ -194,13 +196,11 @@ def _open_ends(axes: Sequence[Axis]) -> Iterator[tuple[list[int], int]]:
     """Each axis with no high, and their sum; then each with no low, and the sum of all of these."""
     topless = [i for i, axis in enumerate(axes) if axis.high is None]
     bottomless = [i for i, axis in enumerate(axes) if axis.low is None]
-    for single, every, way in (
-        (topless, topless, 1),
-        (bottomless, sorted({*topless, *bottomless}), -1),
-    ):
-        yield from (([i], way) for i in single)
-        if single and len(every) > 1:
-            yield every, way
+    either = sorted({*topless, *bottomless})
+    for singly, together, way in (topless, topless, 1), (bottomless, either, -1):
+        yield from (([i], way) for i in singly)
+        if singly and len(together) > 1:
+            yield together, way
 
 
 def _least_drifts(far: Reading, possible: Mask, drift: Floats) -> Floats:

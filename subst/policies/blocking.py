@@ -26,15 +26,15 @@ def switched_off(
 
     for event in (event for event in events if not isinstance(event, Instant)):
         off = time * (event.rate > 0) * ~available(axes, [event], x, cap).any(axis=1)
-        for option in event.options if off.sum() > REAL else []:
+        if off.sum() <= REAL:
+            continue
+        for option in event.options:
             steps = extended(np.transpose(list(option.steps)))
-            for axis, below, above in zip(
-                limits, *_suspect(limits, option, extended(x), steps), strict=True
-            ):
-                if (share := off[below | above].sum()) > REAL:
-                    return _message(
-                        event, option, axis, share, off[below].sum() >= off[above].sum()
-                    )
+            below, above = _suspect(limits, option, extended(x), steps)
+            shares = (below | above) @ off
+            if shares[i := shares.argmax()] > REAL:
+                at_low = below[i] @ off >= above[i] @ off
+                return _message(event, option, limits[i], shares[i], at_low)
     return ""
 
 

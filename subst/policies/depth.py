@@ -54,7 +54,7 @@ def deepen(
                 return result, ""
             if not small and largest_cap(with_floor(plant.axes, int(min(wanted, 1e9)))) < 0:
                 break
-        deeper = int(depth * 3 ** (1 / len(plant.axes)))  # about three times the states
+        deeper = max(int(depth * 3 ** (1 / len(plant.axes))), depth + 1)  # thrice the states
         try:
             result, space, values, wanted = solve(Floored(plant, deeper))
         except TooLargeError:

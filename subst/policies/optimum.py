@@ -241,6 +241,7 @@ def optimal(
         raise ConvergenceError("; ".join(filter(None, (known, blocked, FAR_APART))))
     if warning := "; also, ".join(filter(None, (of_cap, of_depth, blocked))):
         warnings.warn(warning, stacklevel=2)
+    whole = holds_all(model.axes, space.cap) and not depth
     return Optimum(
         profit_rate=gain,
         lower=solution.lower,
@@ -249,9 +250,7 @@ def optimal(
         cap=space.cap,
         states=space.x.shape[1],
         reaches_cap=bool(solution.values.visited[space.edge :].any()),
-        bound="unlimited"
-        if certify or (holds_all(model.axes, space.cap) and not depth)
-        else "capped",
+        bound="unlimited" if certify or whole else "capped",
         warning=warning,
         value=gain / outset.discount if outset.discount else None,
         discount=outset.discount or None,

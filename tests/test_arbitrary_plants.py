@@ -22,6 +22,7 @@ ONCE_FAULTY = {
     "a bias that is not unique": 1559,
     "two classes of one gain, and a rare way between them": 2987,
     "rounding closes a round of instants": 5206,
+    "an absorbing state and a slight discount": 6537,
     "the floor forces a step with no way back": 1875,
     "the cap forces a step with no way back": 2632,
 }

@@ -178,14 +178,9 @@ def _suspicions(
         ray = high & (height == np.abs(far.x).sum(axis=0))  # the other axes at 0
         rise = way * np.diff(far.running_cost[ray]).sum() if len(group) == 1 else np.inf
         lowered = any(min(step[i] for i in group) < 0 for o in options for step in o.steps)
-        free = rise <= 0 and not stops
+        counter, free = rise <= 0 and not lowered, rise <= 0 and not stops
         if way > 0:
-            causes = {
-                COUNTER: rise <= 0 and not lowered,
-                FORCED: forced,
-                PAID: rise < 0,
-                FREE: free,
-            }
+            causes = {COUNTER: counter, FORCED: forced, PAID: rise < 0, FREE: free}
         else:
             causes = {FORCED_DOWN: forced, FREE_DOWN: free}
         if cause := next(filter(causes.get, causes), None):  # the first that applies

@@ -32,7 +32,7 @@ def switched_off(
             steps = extended(np.transpose(list(option.steps)))
             below, above = _suspect(limits, option, extended(x), steps)
             shares = (below | above) @ off
-            if shares[i := shares.argmax()] > REAL:
+            if shares[i := int(shares.argmax())] > REAL:
                 at_low = below[i] @ off >= above[i] @ off
                 return _message(event, option, limits[i], shares[i], at_low)
     return ""

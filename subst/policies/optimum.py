@@ -326,4 +326,9 @@ def _widest(space: Space, solution: Solution) -> float:
     if flow == 0 and flows.any():  # it does nothing, so judge by the least that it could do
         flow = flows[flows > 0].min()
     rounding = TIE * np.abs(values.bias).max() * mdp.rate.max()
-    return float(max(WIDEST * flow, min(rounding, ROUNDING)))
+    excused = ROUNDING
+    if space.discount and flows.any():
+        # Under a slight discount, a plant that comes to an end is worth next to nothing beside the
+        # states that earn or pay for ever, and their rounding widens the bounds.
+        excused = WIDEST * np.median(flows[flows > 0])
+    return float(max(WIDEST * flow, min(rounding, excused)))

@@ -113,17 +113,18 @@ def test_a_tiny_chance_that_can_be_tried_again_and_again_is_taken():
 
 
 @pytest.mark.parametrize("discount", [1e-3, 1e-6, 1e-9])
-@pytest.mark.parametrize("cost", [0, 3])
-def test_a_plant_that_comes_to_an_end_has_a_value_at_any_discount(discount, cost):
-    """Five sales, one after another, and then nothing but a running cost."""
+@pytest.mark.parametrize("income", [-3.3, 1.7, 7.1])
+def test_a_plant_that_comes_to_an_end_has_a_value_at_any_discount(discount, income):
+    """Five sales, and then nothing. States that it never reaches lead to an income for ever."""
 
     def events(_, sold):
-        return [Event("demand", 0.7, [Option("sell", {(1,): 1}, 13.1)])]
+        sell = Option("sell", {(1,): 1}, 13.1, where=sold >= 0)
+        slide = Option("slide", {(-1,): 1}, where=sold < 0)
+        return [Event("demand", 0.7, [sell]), Event("other", 1.3, [slide])]
 
-    parts = {"events": events, "running_costs": lambda _, sold: {"rent": cost * (sold == 5)}}
-    delay = 0.7 / (0.7 + discount)
-    right = 13.1 * sum(delay ** np.arange(1, 6)) - delay**5 * cost / discount
-    best = subst.optimal(shop(axes=(Axis("sold", high=5),), **parts), discount=discount)
+    parts = {"events": events, "running_costs": lambda _, sold: {"rent": -income * (sold == -9)}}
+    right = 13.1 * sum((0.7 / (0.7 + discount)) ** np.arange(1, 6))
+    best = subst.optimal(shop(axes=(Axis("sold", -9, 5),), **parts), discount=discount)
     assert best.value == pytest.approx(right, rel=1e-9)
 
 

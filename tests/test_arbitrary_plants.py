@@ -23,6 +23,7 @@ ONCE_FAULTY = {
     "two classes of one gain, and a rare way between them": 2987,
     "rounding closes a round of instants": 5206,
     "an absorbing state and a slight discount": 6537,
+    "rounding in the gain sends a free switch round": 7553,
     "the floor forces a step with no way back": 1875,
     "the cap forces a step with no way back": 2632,
 }

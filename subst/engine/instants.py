@@ -89,7 +89,8 @@ def improve_instants(
                 share, its = mdp.rate[s, e] / pace, rise_in_gain(mdp, gain, s, choice[s, e], level)
                 rise = Rise(rise.mean + share * its.mean, rise.noise + share * its.noise)
         if not _hurries(mdp, choice, s):
-            value = max(value, 0.0)  # what it has, even if `improve` gave up value for gain
+            # What it has, even if `improve` gave up value for gain, or rounding hid a rise.
+            rise, value = Rise(max(rise.mean, 0.0), rise.noise), max(value, 0.0)
         top = rise, value  # so far, the worth of letting time pass
         for e in range(mdp.instants - 1, -1, -1):
             best, stay, staying = signed(choice[s, e]), NOTHING, top

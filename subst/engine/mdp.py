@@ -171,7 +171,7 @@ def worth(mdp: MDP, bias: Floats, s: int, k: int) -> float:
 
 @lean
 def rise_in_gain(mdp: MDP, gain: Floats, s: int, k: int, tie: float) -> Rise:
-    """The mean change in gain under option k, if gains that are within `tie` count as equal.
+    """The mean change in gain under option k, if each change may be wrong by `tie`.
 
     The noise is in proportion to the chance of a change. However small that chance is, an option
     that is taken again and again will make the change in the end.
@@ -182,9 +182,8 @@ def rise_in_gain(mdp: MDP, gain: Floats, s: int, k: int, tie: float) -> Rise:
             mdp.probability[row(mdp.probability, s), b],
             gain[mdp.target[s, b]] - gain[s],
         )
-        if abs(change) > tie:
-            mean += chance * change
-            noise += chance * tie
+        mean += chance * change
+        noise += chance * min(2 * abs(change), tie)
     return Rise(mean, noise)
 
 

@@ -63,6 +63,9 @@ def _candidates(mdp: MDP, origin: int, solution: Solution, margin: float) -> Ite
         return np.maximum(shares, SMALL * (shares / SMALL) ** 0.1)  # keeps them in order
 
     (gain, _, weight, _, _), held = solution.values, solution.held
+    # The bounds hold only if no option raises the gain. With no money but the gain, that is all
+    # that one round of improvement can see.
+    yield iterate(mdp._replace(running=gain, reward=0 * mdp.reward), origin, held, weight, 1).held
     fastest, chance = mdp.rate.max() or 1.0, larger(mdp.probability)
     enlarged = mdp._replace(rate=fastest * larger(mdp.rate / fastest), probability=chance)
     # If each closed class pays just its gain, the copy shows the way to a better one.

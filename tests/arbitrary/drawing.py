@@ -5,6 +5,7 @@ that grows along it and an event that pulls it back, so that the optimum is fini
 """
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from random import Random
 
 import numpy as np
@@ -72,7 +73,7 @@ class Drawn(subst.Plant):
     def __init__(self, drawing):
         self.drawing = drawing
 
-    @property
+    @cached_property
     def axes(self):
         return tuple(subst.Axis(f"a{i}", *axis) for i, axis in enumerate(self.drawing.axes))
 

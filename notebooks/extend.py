@@ -152,6 +152,7 @@ except subst.ParameterError as error:
 # `optimal`, `evaluate` and `simulate` warn if the plant spends more than $10^{-9}$ of its time there.
 
 # %%
+import textwrap
 import warnings
 
 
@@ -174,7 +175,7 @@ class Backlog(subst.Plant):
 with warnings.catch_warnings(action="ignore"):  # the result keeps its warning
     unlimited, limited = subst.optimal(Backlog(None)), subst.optimal(Backlog(-5))
 print(f"no limit: {unlimited.profit_rate:.4f}; at most five waiting: {limited.profit_rate:.4f}")
-print(limited.warning)
+print(textwrap.fill(limited.warning, 88))
 
 # %% [markdown]
 # The same warning comes if an event is switched off because only *some* outcomes of an option fit, as
@@ -189,8 +190,8 @@ print(limited.warning)
 #
 # ## Plants with more than one fate
 #
-# A plant may have several *closed classes*: sets of states that, once entered, are never left. A machine
-# that fails beyond repair is one example. The long-run profit then depends on where the plant starts.
+# A plant may have several *closed classes*: sets of states that, once entered, are never left. A new
+# product that either catches on or fails for good has two. The long-run profit then depends on where the plant starts.
 # `optimal` reports it from the state 0, as a mean over the classes in which the plant may end. Its policy
 # is optimal from the other states too, so `evaluate(model, policy, start=...)` gives their optimum.
 #

@@ -1,9 +1,14 @@
-"""Whether one simulated run can stand for the plant: only if there is one regime to settle in."""
+"""Where a simulated run can end up, read from the graph of its jumps."""
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from subst.engine.mdp import Floats, Ints
 from subst.policies.walk import Box
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 def has_one_fate(box: Box, start: Ints, end: Ints, events: int) -> bool:
@@ -11,18 +16,34 @@ def has_one_fate(box: Box, start: Ints, end: Ints, events: int) -> bool:
 
     A class counts as closed if every way out is too rare to be expected in so many events.
     """
-    from scipy.sparse import csgraph, csr_array  # slow to import
-
-    def graph(tails: Ints, heads: Ints) -> csr_array:
-        return csr_array((np.ones(len(tails), bool), (tails, heads)), shape=[len(box.rates)] * 2)
+    from scipy.sparse.csgraph import connected_components  # slow to import
 
     tails, heads, chances = _jumps(box)
-    reached = csgraph.breadth_first_order(graph(tails, heads), box.cell(start), True, False)
+    reached = _reached(_graph(box, tails, heads), box.cell(start))
     likely = chances * events > 1
     tails, heads = tails[likely], heads[likely]
-    _, label = csgraph.connected_components(graph(tails, heads), connection="strong")
+    _, label = connected_components(_graph(box, tails, heads), connection="strong")
     left = label[tails[label[tails] != label[heads]]]
     return np.setdiff1d(label[reached], left).tolist() == [label[box.cell(end)]]
+
+
+def time_can_pass(box: Box, state: Ints) -> bool:
+    """Whether the instants that follow this state have any chance of coming to an end."""
+    tails, heads, _ = _jumps(box)
+    reached = _reached(_graph(box, tails, heads), box.cell(state))
+    return bool((box.chosen[reached, : box.instants] < 0).all(axis=1).any())
+
+
+def _graph(box: Box, tails: Ints, heads: Ints) -> "csr_array":
+    from scipy.sparse import csr_array
+
+    return csr_array((np.ones(len(tails), bool), (tails, heads)), shape=[len(box.rates)] * 2)
+
+
+def _reached(graph: "csr_array", cell: Ints) -> Ints:
+    from scipy.sparse.csgraph import breadth_first_order
+
+    return breadth_first_order(graph, cell, return_predecessors=False)
 
 
 def _jumps(box: Box) -> tuple[Ints, Ints, Floats]:

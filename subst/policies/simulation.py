@@ -11,13 +11,14 @@ from subst.engine.progress import Task
 from subst.model import validation as valid
 from subst.model.events import Plant, built_in, ends, option_names
 from subst.model.inspection import events_of, read
+from subst.model.space import TooLargeError
 from subst.policies.admission import Start, admit, check_outset, warehouse_of
 from subst.policies.blocking import switched_off
-from subst.policies.fates import has_one_fate
+from subst.policies.fates import has_one_fate, time_can_pass
 from subst.policies.outlook import endless
 from subst.policies.policy import Policy, Rule, check_known
 from subst.policies.report import Report, figure
-from subst.policies.walk import CIRCLING, Box, tabulate, walk
+from subst.policies.walk import CIRCLING, INSTANTS_EACH, Box, tabulate, walk
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -169,12 +170,24 @@ def _run(
             x = np.array(state)
             end, rows = walk(box, x, length, money[i], time[i], dwell, log, random)
             if end == CIRCLING:
-                raise endless(events_of(plant), tuple(x.tolist()))
+                raise _too_many_instants(plant, box, x)
             if end >= 0:
                 reach[end] += reach[end] // 2 + 1
                 break
         else:
             return _Runs(box, money, time, dwell, x, rows)
+
+
+def _too_many_instants(plant: Plant, box: Box, x: Ints) -> Exception:
+    """The refusal of a run in which instants crowd out the events that take time."""
+    state = tuple(x.tolist())
+    if not time_can_pass(box, x):
+        return endless(events_of(plant), state)
+    return TooLargeError(
+        f"around the state {state}, this policy takes over {INSTANTS_EACH:,} instants for each"
+        " event that takes time, which is too many to simulate; it may be repeating them until a"
+        " rare outcome comes, so leave that outcome out, or use `evaluate`, which is exact"
+    )
 
 
 def _path_length(path: object, events: int) -> int:

@@ -14,7 +14,8 @@ from subst.policies.policy import Policy, choices
 
 MOST_CELLS = 3_000_000
 PAUSE = 2**18  # events between asking whether to stop
-ENDLESS = 10**7  # so many instants in a row will never end
+INSTANTS_EACH = 1000  # how many instants to allow for each event that takes time
+SPARE_INSTANTS = 10**7  # and how many more, before a walk is given up
 DONE, STILL, CIRCLING = -1, -2, -3  # how a walk ends, if no axis leaves the box
 
 
@@ -96,7 +97,7 @@ def walk(
     rows.
     """
     low, high, instants, rates, burn, chosen, rewards, first_step, chances, steps = box
-    rows = hurried = 0
+    rows = hurried = taken_so_far = 0
     for batch in range(len(money)):
         count = 0
         while count < length:
@@ -110,10 +111,14 @@ def walk(
                 money[:], time[:], dwell[:] = -burn[cell], 1.0, 0.0
                 dwell[cell] = 1.0
                 return STILL, rows
-            count, hurried = (count, hurried + 1) if event < instants else (count + 1, 0)
-            if hurried > ENDLESS:
+            if event < instants:
+                hurried += 1
+            else:
+                count, hurried = count + 1, max(hurried - INSTANTS_EACH, 0)
+            if hurried > SPARE_INSTANTS:
                 return CIRCLING, rows
-            if count % PAUSE == PAUSE - 1 and interrupted():
+            taken_so_far += 1
+            if taken_so_far % PAUSE == 0 and interrupted():
                 return DONE, rows
             option = chosen[cell, event]
             earned = rewards[min(cell, len(rewards) - 1), option] - burn[cell] * wait

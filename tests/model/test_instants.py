@@ -131,6 +131,22 @@ def test_a_rule_that_goes_round_is_refused(tool):
         tool(shop_with(Instant("market", ROUND)), lambda x: {"market": "sell" if x else "buy"})
 
 
+@pytest.mark.parametrize("chance", [1e-5, 1e-9])
+def test_a_long_run_of_instants_is_not_called_endless(chance):
+    """After each sale of 3, a free draw is repeated until it wins the next unit."""
+
+    def events(_, x):
+        draw = Option("draw", {(1,): chance, (-1,): 1 - chance}, where=x == 1)
+        again = Option("again", {(1,): 1}, where=x == 0)
+        sell = Option("sell", {(-1,): 1}, 3, where=x == 2)
+        return [Instant("lottery", [draw, again]), Event("demand", 1, [sell])]
+
+    plant = shop(axes=(Axis("x", high=2),), events=events, running_costs=lambda _, x: {})
+    assert subst.evaluate(plant, lambda x: {}).profit_rate == close(3)
+    with pytest.raises(subst.TooLargeError, match="too many to simulate.*`evaluate`"):
+        subst.simulate(plant, lambda x: {})
+
+
 @pytest.mark.parametrize(
     ("event", "words"),
     [

@@ -26,6 +26,8 @@ ONCE_FAULTY = {
     "rounding in the gain sends a free switch round": 7553,
     "the floor forces a step with no way back": 1875,
     "the cap forces a step with no way back": 2632,
+    "instants are repeated until a rare outcome comes": 13687,
+    "a billion instants for each event": 11218,
 }
 
 

@@ -12,6 +12,8 @@ from tests.arbitrary.drawing import NEAR, draw, plant_of
 
 REFUSALS = (subst.ParameterError, subst.TooLargeError, subst.ConvergenceError)
 TOLERANCE = 1e-6
+REACHES = {0: [24], 1: [24, 48, 96], 2: [10, 20, 30]}  # by the number of axes with an open end
+BLAMES_A_CHANCE = "orders of magnitude", "until a rare outcome comes"
 
 
 class Fault(AssertionError):
@@ -40,7 +42,7 @@ class Trial:
         self.seed, self.drawing, random = seed, draw(seed, tiny), Random(-seed - 1)
         self.random, self.plant = random, plant_of(self.drawing)
         self.open = sum(None in axis for axis in self.drawing.axes)
-        self.reach = 10 if self.open == 2 else 24
+        self.reach = REACHES[self.open][0]
         self.menus, self.optimum = cache(self._menus), cache(self._optimum)
         self.solved = cache(self._solved)
         near = [state for state in self.menus(self.reach) if max(map(abs, state)) <= NEAR]
@@ -69,18 +71,18 @@ class Trial:
 
     def with_enough_room(self, check):
         """The reference has walls. Before calling a difference a fault, move them out."""
-        for _ in range({0: 0, 1: 2, 2: 1}[self.open]):
+        for wider in [reach for reach in REACHES[self.open] if reach > self.reach]:
             try:
                 return check()
             except Fault:
-                self.reach *= 2
+                self.reach = wider
         return check()
 
     def true_reason(self, error, check):
         rates = self.followed or self.optimum(self.reach)
         if "without end" in str(error) and max(map(abs, rates.values())) > reference.ENDLESS:
             return "refused: instants without end"
-        if "orders of magnitude" in str(error) and self.drawing.tiny:
+        if self.drawing.tiny and any(words in str(error) for words in BLAMES_A_CHANCE):
             # That is the reason only if its advice works, which is to leave such outcomes out.
             mended = Trial(self.seed, tiny=False)
             mended.verdict(getattr(mended, check.__name__))

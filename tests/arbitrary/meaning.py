@@ -31,7 +31,11 @@ class Menu(NamedTuple):
 
 
 def menus(drawing, reach):
-    """The menu of every state. An open end becomes a wall at `reach`, which cuts steps short."""
+    """The menu of every state. An open end becomes a wall at `reach`.
+
+    A wall cuts short the step of a timed event. It closes an instant, which would otherwise be a
+    way to get rid of any amount of stock there in no time.
+    """
     plant = _Meaning(drawing, reach)
     ranges = [range(low, high + 1) for low, high in plant.walls]
     ranges += [range(plant.phases)] * ("phases" in drawing.features)
@@ -82,6 +86,13 @@ class _Meaning:
             for a, n, low, high in zip(x, step, self.lows, self.highs, strict=True)
         )
 
+    def within_walls(self, x, steps):
+        return all(
+            low <= n <= high
+            for step in steps
+            for n, (low, high) in zip(_plus(x, step), self.walls, strict=True)
+        )
+
     def offers(self, event, x):
         """The options that their masks allow, as (name, money, chance of each step)."""
         seen = self.on_hand(x)
@@ -117,10 +128,11 @@ class _Meaning:
         timed = {}
         for event in self.drawing.events:
             offers = [offer for offer in self.offers(event, x) if self.fits(x, offer[2])]
-            moves = [self.move(*offer, x, rest) for offer in offers]
             if event.rate is None:
-                instants[event.name] = moves
+                offers = [offer for offer in offers if self.within_walls(x, offer[2])]
+                instants[event.name] = [self.move(*offer, x, rest) for offer in offers]
                 continue
+            moves = [self.move(*offer, x, rest) for offer in offers]
             rate = float(at(event.rate, self.on_hand(x)))
             if event.name == "production":
                 rate, moves = rate * self.phases / self.size, self.line(event, x, rest)

@@ -23,9 +23,14 @@ def profit_rates(menus, discount=None):
         while True:
             improved = {s: choices[s].best(value, policy.get(s)) for s in menus}
             if improved == policy:
-                return {state: float(rate * value[state]) for state in menus}
+                break
             policy = improved
             value = _solve({s: choices[s].equation(policy[s]) for s in menus})
+        hurries = any(isinstance(action, int) for action in policy.values())
+        if hurries and rate * max(map(abs, value.values())) < ENDLESS:
+            # Give the tolls back, since a billion tries for a rare outcome would make them show.
+            value = _solve({s: choices[s].equation(policy[s], toll=0) for s in menus})
+        return {state: float(rate * value[state]) for state in menus}
 
 
 def following(menus, rule):
@@ -59,11 +64,11 @@ class _Choices:
                 self.may_wait = False
                 break
 
-    def equation(self, action):
+    def equation(self, action, toll=TOLL):
         """(a, b, flows), for the equation a V(s) = b + sum of flow(t) (V(t) - V(s))."""
         if isinstance(action, int):
             money, after = self.instants[action]
-            return self.discount * MOMENT, money - TOLL, after
+            return self.discount * MOMENT, money - toll, after
         income, flows = -self.cost, {}
         for (rate, moves), k in zip(self.timed, action, strict=True):
             money, after = moves[k]

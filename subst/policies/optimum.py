@@ -321,13 +321,19 @@ def _bounds_meet(space: Space, solution: Solution) -> bool:
 def _widest(space: Space, solution: Solution) -> float:
     """How far apart bounds may be, beside the money that this policy moves and no other."""
     mdp, values = space.mdp, solution.values
-    flows = np.abs(mdp.running) + (mdp.rate * np.abs(rewards(mdp, solution.choice))).sum(axis=1)
+    paid = np.abs(rewards(mdp, solution.held))
+    flows = np.abs(mdp.running) + (mdp.rate * paid).sum(axis=1)
     flow = (values.weight * flows).sum(where=values.visited)
     if flow == 0 and flows.any():  # it does nothing, so judge by the least that it could do
         flow = flows[flows > 0].min()
-    rounding = TIE * np.abs(values.bias).max() * mdp.rate.max()
+    pace = mdp.rate.max()
+    if mdp.instants and not mdp.rate.any(axis=1).all():
+        pace = max(pace, 1.0)  # instants are weighed at this rate where no event can happen
+    rounding = TIE * np.abs(values.bias).max() * pace
     excused = ROUNDING
-    if space.discount and flows.any():
+    if not flows.any():
+        excused *= paid.max(initial=1)  # only instants move money, so they set the scale
+    elif space.discount:
         # Under a slight discount, a plant that comes to an end is worth next to nothing beside the
         # states that earn or pay for ever, and their rounding widens the bounds.
         excused = WIDEST * np.median(flows[flows > 0])

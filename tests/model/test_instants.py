@@ -116,6 +116,20 @@ def test_an_instant_with_no_option_to_stay_is_forced():
     assert profit(plant) == close(profit(shop(), cap=3))
 
 
+@pytest.mark.parametrize("unit", [1, 1e3, 1e9])
+@pytest.mark.parametrize("rate", [0, 1e-9, 1])
+def test_a_plant_whose_only_money_is_a_clearance_sale_earns_nothing(rate, unit):
+    """The prices add up with rounding, and there is no flow of money to judge that by."""
+
+    def events(_, x):
+        sell = Option("sell", {(-1,): 1 / 3, (-2,): 2 / 3}, unit * np.sqrt(x) / 7, where=x > 1)
+        wait = Event("wait", rate * (x == 0), [KEEP])
+        return [Instant("clearance", [KEEP, sell]), wait]
+
+    plant = shop(axes=(Axis("x", high=12),), events=events, running_costs=lambda _, x: {})
+    assert subst.optimal(plant).profit_rate == 0
+
+
 ROUND = [KEEP, Option("buy", {(1,): 1}, -5), Option("sell", {(-1,): 1}, 4)]
 
 

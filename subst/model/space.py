@@ -40,7 +40,7 @@ LESS_STOCK = (
 
 
 class TooLargeError(ValueError):
-    """The model needs more states than the solver's limit."""
+    """The model needs more states than the solver's limit, or more instants than a simulation's."""
 
 
 class Outset(NamedTuple):

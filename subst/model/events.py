@@ -17,6 +17,10 @@ ByState = Floats | float  # one number, or an array with one for each state
 
 UNBOUNDED = 2**62
 
+# The names by which features, rules and service figures recognise a plant's events.
+PRODUCTION, DEMAND = "production", "demand"
+DEMAND_1, DEMAND_2 = f"{DEMAND} 1", f"{DEMAND} 2"
+
 
 class _Range(NamedTuple):
     name: str
@@ -188,6 +192,11 @@ class Event(NamedTuple):
             for option in self.options
         ]
         return self._replace(options=options)
+
+
+def is_demand(event: Event) -> bool:
+    """Whether the event is the arrival of a class of customers."""
+    return str(event.name).startswith(DEMAND)
 
 
 class Instant(Event):

@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from subst.model.events import Event, Instant, Option, outcomes
+from subst.model.events import PRODUCTION, Event, Instant, Option, outcomes
 from subst.model.validation import ParameterError
-
-PRODUCTION = "production"
 
 
 def production(events: list[Event], feature: str) -> Event:

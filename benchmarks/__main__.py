@@ -9,7 +9,7 @@ from benchmarks.peers import PEERS, installed
 from benchmarks.plants import PLANTS, TINY
 from benchmarks.report import Row
 from benchmarks.timing import measure
-from subst.engine import interpreter
+from subst.runtime import interpreter
 
 BOUNDS = 1e-9  # how close our own bounds must be, relative to the profit
 AGREEMENT = 1e-4  # and how close each peer, whose own tolerances are looser

@@ -8,9 +8,10 @@ from unittest.mock import patch
 
 import subst
 from benchmarks.plants import PLANTS
-from subst.engine import chain, interpreter, iteration, mdp
-from subst.model.space import build
-from subst.policies import growth
+from subst.core import evaluation, iteration, mdp
+from subst.guards import forecast
+from subst.guards.truncation import lay_out
+from subst.runtime import interpreter
 
 SHOWN = ["Example 1", "Example 20", "Example 9, cheap stock", "Example 7, very cheap stock"]
 
@@ -29,7 +30,7 @@ def shares(model: subst.Model, runs: int) -> list[float]:
         return call
 
     with (
-        patch.object(growth, "build", timed("layout", build)),
+        patch.object(forecast, "lay_out", timed("layout", lay_out)),
         patch.object(iteration, "iterate", timed("loop", iteration.iterate)),
     ):
         for _ in range(runs):
@@ -41,20 +42,20 @@ def shares(model: subst.Model, runs: int) -> list[float]:
 def row(name: str) -> str:
     interpreter.retire()
     model = PLANTS[name]
-    space = build(model, subst.optimal(model).cap)
+    space = lay_out(model, subst.optimal(model).cap)
     choice, values, *_ = iteration.policy_iteration(space.mdp, space.origin)
     runs = 200 if len(choice) < 10_000 else 2
-    evaluation, improvement = (
+    evaluating, improving = (
         min(repeat(step, number=1, repeat=runs))
         for step in (
-            lambda: chain.evaluate(space.mdp, choice, space.origin, values.weight, True),
+            lambda: evaluation.evaluate(space.mdp, choice, space.origin, values.weight, True),
             lambda: mdp.improve(space.mdp, values.gain, values.bias, choice, iteration.TIE),
         )
     )
     parts = [
         *shares(model, runs),
         (values.weight > 0).mean(),
-        evaluation / (evaluation + improvement),
+        evaluating / (evaluating + improving),
     ]
     return f"| {name} | {' | '.join(f'{part:.0%}' for part in parts)} |"
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import subst
 from benchmarks.peers import PEERS, Solve
-from subst.engine import interpreter
+from subst.runtime import interpreter
 
 REPEAT_FOR = 1.0  # seconds; the best of the repeats counts, for every solver alike
 SET_UP_LIMIT = 600.0

@@ -7,16 +7,16 @@ Inventory Levels* (MSc thesis, Boğaziçi University, 2006). Equation numbers ar
 from typing import TYPE_CHECKING
 
 from subst._surface import on_first_use
-from subst.engine.iteration import ConvergenceError
-from subst.model.backorders import BackorderModel
-from subst.model.batches import BatchModel
-from subst.model.events import Axis, Event, Instant, Option, Plant
-from subst.model.grades import GradesModel
-from subst.model.space import TooLargeError
-from subst.model.two_grades import Model
-from subst.model.two_way import TwoWayModel
-from subst.model.validation import ParameterError
-from subst.model.variant import Variant
+from subst.core.events import Axis, Event, Instant, Option, Plant
+from subst.core.iteration import ConvergenceError
+from subst.core.limits import TooLargeError
+from subst.core.model import Model
+from subst.core.parameters import ParameterError
+from subst.plants.backorders import BackorderModel
+from subst.plants.batches import BatchModel
+from subst.plants.grades import GradesModel
+from subst.plants.two_way import TwoWayModel
+from subst.plants.variant import Variant
 from subst.policies.evaluation import evaluate
 from subst.policies.optimum import optimal
 from subst.policies.policy import decide

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import subst
 from subst import Axis, Event, Option
-from tests.plants import BASE
+from tests.samples import BASE
 
 EXAMPLE = vars(BASE)
 IDLE, PRODUCE = Option("idle", {(0,): 1}), Option("produce", {(1,): 1})

@@ -10,8 +10,8 @@ from benchmarks import breakdown, report, waiting
 from benchmarks.peers import installed
 from benchmarks.plants import BASE, TINY
 from benchmarks.timing import Timing, measure
-from subst.engine import interpreter
-from subst.model.space import build
+from subst.guards.truncation import lay_out as build
+from subst.runtime import interpreter
 from subst.scenarios import solving
 
 ROOT = Path(__file__).parents[1]

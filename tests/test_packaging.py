@@ -10,7 +10,7 @@ import pytest
 
 import subst
 from tests.layout import PACKAGE, PUBLIC
-from tests.plants import BASE
+from tests.samples import BASE
 
 WORK = f"""
 import subst

@@ -18,7 +18,7 @@ from pytest import approx
 import subst
 from subst._moves import MOVES
 from subst.rules.comparison import compare
-from tests.plants import BASE
+from tests.samples import BASE
 from tests.terminal import run
 
 RELEASE = Path(__file__).parent / "data" / "release-1"

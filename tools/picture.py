@@ -14,15 +14,14 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 
 import subst
-from subst.engine.chain import evaluate
-from subst.engine.iteration import policy_iteration
-from subst.engine.mdp import improve
+from subst.core.evaluation import evaluate
+from subst.core.growth import Solved, grow
+from subst.core.iteration import policy_iteration
+from subst.core.mdp import improve
+from subst.core.space import build
 from subst.figures.fingerprint import checksums
 from subst.figures.marks import FAMILIAR
 from subst.figures.style import BLUE, GREY, INK, png, subplots
-from subst.model.space import build
-from subst.policies.growth import solutions
-from subst.rules.heuristic import takes
 
 MODEL = subst.Model(h=20, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
 CAP = 9  # small enough to show every state
@@ -36,7 +35,7 @@ def draw() -> Figure:
     page.set(position=(0, 0, 1, 1), xlim=(0, SIZE[0]), ylim=(0, SIZE[1]))
     page.set_axis_off()
     space = build(MODEL, CAP)
-    solution = policy_iteration(space.mdp, space.origin)
+    solved = Solved(space, policy_iteration(space.mdp, space.origin))
 
     ax = _panel(page, 0, "The plant", subst.Model.events)
     for event, colour in zip(space.events, (BLUE, INK, INK), strict=True):
@@ -47,21 +46,21 @@ def draw() -> Figure:
     ax.text(3.7, 1.8, "sell", color=INK, size=8, ha="right")
 
     _panel(page, 1, "States up to a cap", build).scatter(*space.x, s=7, color=GREY)
-    _panel(page, 2, "The worth of each", evaluate).scatter(*space.x, s=19, c=solution.values.bias)
+    _panel(page, 2, "The worth of each", evaluate).scatter(*space.x, s=19, c=solved.values.bias)
 
     ax = _panel(page, 3, "Better options", improve)
-    making = takes(space, solution, "production", "produce")
+    making = solved.takes("production", "produce")
     ax.scatter(*space.x[:, making], s=36, marker="s", color=BLUE, alpha=0.25, lw=0)
     ax.scatter(*space.x, s=1.5, color=GREY)
     for move in ("demand 1", "downward"), ("demand 2", "upward"):
         _, marker, colour, *_ = FAMILIAR[move]
-        ax.scatter(*space.x[:, takes(space, solution, *move)], s=14, marker=marker, color=colour)
+        ax.scatter(*space.x[:, solved.takes(*move)], s=14, marker=marker, color=colour)
 
     answer = "a policy,\nits profit,\nand bounds"
     _panel(page, 4, "The answer", subst.optimal).text(4.5, 4.5, answer, ha="center", va="center")
 
     _loop(page, 2, 0.46, "until no change", policy_iteration)
-    _loop(page, 1, 0.17, "until the cap cannot matter", solutions)
+    _loop(page, 1, 0.17, "until the cap cannot matter", grow)
     return figure
 
 

@@ -4,9 +4,9 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from subst.model.backorders import LIST
-from subst.model.events import Plant
-from subst.model.setups import OUTPUT
+from subst.core.events import Plant
+from subst.plants.backorders import LIST
+from subst.plants.setups import OUTPUT
 from subst.policies.optimum import Optimum
 from subst.policies.report import figure
 from subst.rules.comparison import Comparison

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from subst import ConvergenceError, ParameterError, TooLargeError, __version__
 from subst.command import flags, subcommands
 from subst.command.console import tell
-from subst.engine import progress
+from subst.runtime import progress
 from subst.scenarios.cells import TableError
 
 UNSOLVED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141

@@ -12,9 +12,9 @@ from threading import Thread
 
 from subst.command.console import tell
 from subst.command.subcommands import check_suffix, whole
-from subst.engine import interpreter, progress
-from subst.model.two_grades import Model
+from subst.core.model import Model
 from subst.rules.comparison import compare
+from subst.runtime import interpreter, progress
 from subst.scenarios import reading, solving, writing
 from subst.scenarios.cells import TableError
 from subst.scenarios.headers import columns

@@ -22,16 +22,16 @@ from subst.command.answers import (
     solve_blocks,
     state_in_words,
 )
-from subst.engine import interpreter, progress
-from subst.model import validation as valid
-from subst.model.events import Plant
-from subst.model.setups import OUTPUT
-from subst.model.variant import PHASE, RUNNING
-from subst.policies.admission import check_state
+from subst.core import parameters as valid
+from subst.core.events import Plant
+from subst.plants.setups import OUTPUT
+from subst.plants.variant import PHASE, RUNNING
+from subst.policies.arguments import check_state
 from subst.policies.optimum import Optimum
 from subst.policies.report import figure
 from subst.rules.comparison import Comparison, compare, rules
 from subst.rules.threshold import RuleResult
+from subst.runtime import interpreter, progress
 from subst.scenarios import spelling
 from subst.scenarios.assembly import CHECKS, WAITING, assemble
 from subst.scenarios.headers import PARAMETERS

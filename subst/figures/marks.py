@@ -4,10 +4,10 @@ import re
 from itertools import count
 from typing import NamedTuple
 
+from subst.core.events import PRODUCTION, Event, Option
 from subst.figures import style
-from subst.model.events import Event, Option
-from subst.model.line import PRODUCTION, works
-from subst.model.setups import OUTPUT
+from subst.plants.options import works
+from subst.plants.setups import OUTPUT
 
 
 class Mark(NamedTuple):

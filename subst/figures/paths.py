@@ -4,9 +4,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from subst.core import parameters as valid
 from subst.figures import style
 from subst.figures.marks import literal
-from subst.model import validation as valid
 from subst.policies.simulation import Simulation
 
 

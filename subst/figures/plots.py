@@ -12,17 +12,18 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import offset_copy
 
-from subst.engine.mdp import Floats, Ints, Mask
+from subst.core import parameters as valid
+from subst.core.events import Plant
 from subst.figures import style
 from subst.figures.marks import Mark
 from subst.figures.regions import PRODUCE, RESTART, UNKNOWN, areas, ask, biases, marked
 from subst.figures.strips import draw_strips
 from subst.figures.view import LATTICE, View, axis_label, choose
-from subst.model import validation as valid
-from subst.model.events import Plant
-from subst.policies.admission import admit
+from subst.policies.arguments import check_policy
 from subst.policies.evaluation import evaluate
-from subst.policies.policy import Policy, Rule, TablePolicy
+from subst.policies.policy import Policy, Rule, as_policy
+from subst.policies.table import TablePolicy
+from subst.runtime.arrays import Floats, Ints, Mask
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
 TINTS = {PRODUCE: (style.BLUE, 1), RESTART: (style.BLUE, 2), UNKNOWN: (style.GREY, 1)}  # in layers
@@ -75,7 +76,8 @@ def plot(
     >>> figure.axes[0].get_xlabel()
     '$x_1$, stock of class 1'
     """
-    rule = admit(model, policy, long_run=not isinstance(policy, TablePolicy))
+    check_policy(model, policy, long_run=not isinstance(policy, TablePolicy))
+    rule = as_policy(model, policy)
     at = {} if at is None else at
     distribution = valid.switch("distribution", distribution) and not valid.switch("bias", bias)
     needed = distribution or window is None or len(model.axes) > 2

@@ -6,19 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.engine.mdp import Floats, Ints, Mask
+from subst.core import parameters as valid
+from subst.core.events import PRODUCTION, Event, Instant, Option, Plant, total_stock
+from subst.core.limits import TooLargeError, largest_cap
 from subst.figures.marks import Mark, at_work, marks
 from subst.figures.view import View
-from subst.model import validation as valid
-from subst.model.events import Event, Instant, Option, Plant, total_stock
-from subst.model.inspection import events_of
-from subst.model.line import PRODUCTION
-from subst.model.space import TooLargeError, largest_cap
-from subst.model.truncation import backlog
-from subst.model.variant import RUNNING
+from subst.guards.truncation import backlog
+from subst.plants.checks import events_of
+from subst.plants.variant import RUNNING
 from subst.policies.evaluation import bias_up_to
 from subst.policies.optimum import optimal
-from subst.policies.policy import Policy, TablePolicy, decisions
+from subst.policies.policy import Policy, decisions
+from subst.policies.table import TablePolicy, known_depth
+from subst.runtime.arrays import Floats, Ints, Mask
 
 PRODUCE, UNKNOWN = "produce (idle elsewhere)", "beyond the solver's cap"
 RESTART = "restart a stopped line"
@@ -50,7 +50,7 @@ def ask(model: Plant, policy: Policy, x: Ints) -> Survey:
     if isinstance(policy, TablePolicy):
         policy, trusted = _uncapped(model, policy, x)
         known[total_stock(model.axes, x) > trusted] = False
-        known[backlog(model.axes, x) > policy._depth(model.axes)] = False
+        known[backlog(model.axes, x) > known_depth(policy, model.axes)] = False
     return _decided(model, policy, x, known)
 
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.engine.mdp import Floats, Ints
+from subst.core import parameters as valid
+from subst.core.events import Axis, Plant, ends
 from subst.figures.marks import literal
-from subst.model import validation as valid
-from subst.model.events import Axis, Plant, ends
-from subst.model.variant import RUNNING
-from subst.policies.admission import check_state
+from subst.plants.variant import RUNNING
+from subst.policies.arguments import check_state
 from subst.policies.evaluation import Performance
+from subst.runtime.arrays import Floats, Ints
 
 SELDOM = 5e-4  # the window may leave out the rarest states, up to this share of the time
 LATTICE = 32  # the most marks along an axis

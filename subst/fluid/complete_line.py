@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from subst.engine.mdp import Floats, Ints
+from subst.core.events import Axis, Event, Plant
+from subst.core.model import Model
 from subst.fluid.thesis_line import ON_THE_LINE, net_rates
-from subst.model.events import Axis, Event, Plant, trusted
-from subst.model.two_grades import Model
+from subst.plants.built_in import trusted
+from subst.runtime.arrays import Floats, Ints
 
 
 def regime(model: Model) -> str:

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from subst.engine.mdp import Floats
-from subst.model.two_grades import Model
+from subst.core.model import Model
+from subst.runtime.arrays import Floats
 
 
 class Path(NamedTuple):

@@ -2,7 +2,7 @@
 
 import math
 
-from subst.model.two_grades import Model
+from subst.core.model import Model
 
 ON_THE_LINE = 1e-9  # a state this close to the line is on it, whatever the rounding
 

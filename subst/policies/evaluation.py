@@ -7,35 +7,47 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from subst.engine import chain
-from subst.engine.instants import as_run
-from subst.engine.mdp import MDP, Floats, Ints, first_allowed
-from subst.engine.progress import Task, tick
-from subst.model.events import ByState, Plant, built_in, longest_steps, stock_in, varies
-from subst.model.inspection import Reading, events_of
-from subst.model.space import EMPTY, Outset, Space, build, largest_cap, too_large
-from subst.model.truncation import Floored, backlog
-from subst.policies import service
-from subst.policies.admission import Start, admit, check_outset, warehouse_of
-from subst.policies.blocking import switched_off
-from subst.policies.depth import Attempt, deepen, first_depth
-from subst.policies.growth import next_cap, roomy_cap, small_cap
-from subst.policies.outlook import (
-    DETOUR,
+from subst.core import evaluation
+from subst.core.events import PRODUCTION, ByState, Plant, is_array, stock_in
+from subst.core.growth import (
     NEGLIGIBLE,
-    Trial,
-    check_finished,
-    matters,
-    passes_through,
-    same_gain,
-    time_at,
-    trial,
+    Solved,
+    checked,
+    clear_of_cap,
+    grow,
+    next_cap,
+    small_cap,
 )
-from subst.policies.policy import Policy, Rule, TablePolicy, check_known, remaining
-from subst.policies.report import Report, discounted, figure
+from subst.core.instants import rates_under
+from subst.core.iteration import Solution
+from subst.core.limits import largest_cap, too_large
+from subst.core.mdp import first_allowed
+from subst.core.space import Reading, Space
+from subst.guards.blocking import switched_off
+from subst.guards.cap import DETOUR, passes_through, same_gain
+from subst.guards.floor import first_depth, with_safe_floor
+from subst.guards.forecast import time_at_limit
+from subst.guards.truncation import (
+    LONG_RUN,
+    Conditions,
+    Floored,
+    depth_of,
+    lay_out,
+    roomy_cap,
+)
+from subst.plants.checks import events_of
+from subst.plants.options import is_demand, longest_steps
+from subst.policies import service
+from subst.policies.arguments import Start, check_conditions, check_policy
+from subst.policies.policy import Policy, Rule, as_policy, remaining
+from subst.policies.report import Report, discount_row, figure
+from subst.policies.table import TablePolicy, check_known, known_depth, warehouse_of
+from subst.runtime.arrays import Floats, Ints
+from subst.runtime.progress import Task, tick
 
-Builder = Callable[[Plant, int, Outset], Space]
-Followed = tuple[Space, MDP, Ints, chain.Values]
+Builder = Callable[[Plant, int, Conditions], Space]
+
+NO_HINT = np.zeros(0)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -103,7 +115,7 @@ class Performance(Report):
             ("revenue", figure(self.revenue)),
             *((kind, figure(-cost)) for kind, cost in self.costs.items()),
             ("profit", figure(self.profit_rate)),
-            *discounted(self.value, self.discount),
+            *discount_row(self.value, self.discount),
             ("fill rate by class", _percentages(*self.fill_rate)),
             ("substituted by class", _percentages(*self.substitution_rate)),
             (f"mean {net}stock", ", ".join(f"{stock:.2f}" for stock in self.mean_stock)),
@@ -150,17 +162,16 @@ def evaluate(
     >>> round(subst.evaluate(model, rule, discount=0.01, start=(3, 7)).value)
     18738
     """
-    rule = admit(model, policy, long_run=discount is None)
-    outset = check_outset(model, start, discount)
-    check_known(model, policy, outset.state, "start")
+    check_policy(model, policy, long_run=discount is None)
+    rule, conditions = as_policy(model, policy), check_conditions(model, start, discount)
+    check_known(model, policy, conditions.start, "start")
     with Task("evaluating"):
-        space, mdp, choice, values = solve(model, rule, outset)
-    share = chain.occupancy(mdp, choice, space.origin, values)
-    _, rates, clock = as_run(mdp, choice)
-    time, gain = share * clock, float(values.gain[space.origin]) + 0.0
-    if not built_in(model) and (
-        blocked := switched_off(model.axes, space.events, space.x, time, warehouse_of(policy))
-    ):
+        solved = solve(model, rule, conditions)
+    space, mdp, choice = solved.space, solved.space.mdp, solved.solution.choice
+    _, rates, clock = rates_under(mdp, choice)
+    share = solved.occupancy()
+    time = share * clock
+    if blocked := switched_off(model, space.events, space.x, time, warehouse_of(policy)):
         warnings.warn(blocked, stacklevel=2)
     costs = {kind: float((time * cost).sum()) for kind, cost in space.costs.items()}
     revenue, shares, fill, substituted, utilisation = 0.0, {}, [], [], math.nan
@@ -175,13 +186,13 @@ def evaluate(
             revenue += _flow(frequency, option.revenue)
             for kind, cost in option.costs.items():
                 costs[kind] = costs.get(kind, 0.0) + _flow(frequency, cost)
-        if str(event.name).startswith("demand") and e >= mdp.instants:
+        if is_demand(event) and e >= mdp.instants:
             fill.append(service.fill_rate(model.axes, event, taken, time))
             substituted.append(service.substitution_rate(model.axes, event, taken, time))
-        elif event.name == "production":
+        elif event.name == PRODUCTION:
             utilisation = service.utilisation(model.axes, event, taken)
     return Performance(
-        profit_rate=gain,
+        profit_rate=solved.gain,
         revenue=revenue,
         costs=costs,
         fill_rate=tuple(fill),
@@ -191,99 +202,105 @@ def evaluate(
         shares=shares,
         states=space.x.T,
         probability=time,
-        value=gain / outset.discount if outset.discount else None,
-        discount=outset.discount or None,
+        value=solved.gain / conditions.discount if conditions.discount else None,
+        discount=conditions.discount or None,
     )
 
 
 def _flow(frequency: Floats, money: ByState) -> float:
-    return float(frequency @ money if varies(money) else frequency.sum() * money)
+    return float(frequency @ money if is_array(money) else frequency.sum() * money)
 
 
 def profit_rate(model: Plant, policy: Rule) -> float:
     """The profit alone, which is quicker than `evaluate`."""
-    space, _, _, values = solve(model, admit(model, policy))
-    return float(values.gain[space.origin]) + 0.0
+    check_policy(model, policy)
+    return solve(model, as_policy(model, policy)).gain
 
 
 def bias_up_to(model: Plant, policy: Policy, stock: int, depth: int) -> tuple[Ints, Floats]:
     """The states [axis, state] up to this stock and backlog, where they fit, and their bias."""
-    space, warehouse = solve(model, policy)[0], warehouse_of(policy)
+    space, warehouse = solve(model, policy).space, warehouse_of(policy)
     if depth := first_depth(model, (), depth):
-        model = Floored(model, max(depth, int(backlog(model.axes, space.x).max())))
+        model = Floored(model, max(depth, depth_of(space)))
     cap = max(space.cap, roomy_cap(model, stock)) if warehouse is None else warehouse
-    space = build(model, cap, Outset(warehouse=warehouse))
-    _, _, values = follow(space, policy, np.zeros(0), everywhere=True)
-    check_finished(space, values)
-    return space.x, values.bias
+    space = lay_out(model, cap, Conditions(warehouse=warehouse))
+    return space.x, checked(follow(space, policy, everywhere=True)).values.bias
 
 
 def follow(
-    space: Space, policy: Policy, hint: Floats, everywhere: bool = False
-) -> tuple[MDP, Ints, chain.Values]:
-    """A policy on one space: the options that it leaves, its choices, and what they are worth."""
+    space: Space, policy: Policy, hint: Floats = NO_HINT, everywhere: bool = False
+) -> Solved:
+    """A policy on one space. `hint` and `everywhere` are as in the core's `evaluate`."""
     reading = Reading(space.x, space.events, space.costs)
     mdp = space.mdp._replace(allowed=remaining(policy, space.axes, reading, space.mdp.allowed))
     choice = first_allowed(mdp)
-    return mdp, choice, chain.evaluate(mdp, choice, space.origin, hint, everywhere)
+    values = evaluation.evaluate(mdp, choice, space.origin, hint, everywhere)
+    # Any policy's gain is a lower bound on the optimum, and nothing is known of an upper one.
+    return Solved(space, Solution(choice, values, values.gain[space.origin], np.inf, 0, choice))
 
 
 def solve(
     model: Plant,
     policy: Policy,
-    outset: Outset = EMPTY,
-    lay_out: Builder = build,
+    conditions: Conditions = LONG_RUN,
+    lay_out: Builder = lay_out,
     everywhere: bool = False,
-) -> Followed:
-    """A space with room for the policy, and what `follow` finds on it."""
-    outset = outset._replace(warehouse=warehouse_of(policy))
+) -> Solved:
+    """What `follow` finds on a space that has room for the policy."""
+    conditions = conditions._replace(warehouse=warehouse_of(policy))
 
-    def attempt(plant: Plant) -> Attempt:
-        space, _, _, values = found = _with_room(plant, policy, outset, lay_out, everywhere)
-        return Attempt(found, space, values)
+    def with_room(plant: Plant) -> Solved:
+        def under(cap: int, previous: Solved | None) -> Solved:
+            tick()
+            hint = NO_HINT if previous is None else previous.values.weight
+            return checked(follow(lay_out(plant, cap, conditions), policy, hint, everywhere))
 
-    depth = first_depth(model, outset.state)
+        caps = _Caps(plant, policy, conditions)
+        return grow(under, caps.first, caps.enough, caps.larger)
+
+    depth = first_depth(model, conditions.start)
     if depth and isinstance(policy, TablePolicy):  # its last rows count on its own floor
-        depth = policy._depth(model.axes) or depth
-    found, doubt = deepen(model, depth, attempt)
-    if doubt:
-        warnings.warn(doubt, stacklevel=3)
-    return found
+        depth = known_depth(policy, model.axes) or depth
+    solved = with_safe_floor(model, depth, with_room)
+    if solved.warning:
+        warnings.warn(solved.warning, stacklevel=3)
+    return solved
 
 
-def _with_room(
-    model: Plant, policy: Policy, outset: Outset, lay_out: Builder, everywhere: bool
-) -> Followed:
-    """Raise the cap until it cannot matter to this policy."""
-    # Two strides past its own cap, the policy's last batch fits and is seen to be its last.
-    stride, _ = longest_steps(model.axes, events_of(model))
-    own = getattr(policy, "cap", None)
-    whole = np.inf if own is None else max(own + 2 * stride - 1, 0)
-    limit = largest_cap(model.axes)
-    cap, hint = int(max(min(whole, 4 * small_cap(model), limit), 0)), np.zeros(0)
-    cap = max(cap, stock_in(model.axes, outset.state) + stride) if outset.state else cap
-    # A table's last rows count on its own cap, so stop there on the way.
-    stop = policy.cap if isinstance(policy, TablePolicy) else outset.warehouse
-    trials: list[Trial] = []
-    while True:
-        if stop is not None and (not trials or trials[-1].cap < stop):
-            cap = min(cap, stop)
-        space = lay_out(model, cap, outset)
-        mdp, choice, values = follow(space, policy, hint, everywhere)
-        check_finished(space, values)
-        tick()
+class _Caps:
+    """The caps to try for a given policy, and the rule for when one cannot matter to it."""
+
+    def __init__(self, plant: Plant, policy: Policy, conditions: Conditions) -> None:
+        self.plant, self.warehouse = plant, conditions.warehouse
+        self.limit = largest_cap(plant.axes)
+        # Two strides past its own cap, the policy's last batch fits and is seen to be its last.
+        stride, _ = longest_steps(plant.axes, events_of(plant))
+        own = getattr(policy, "cap", None)
+        self.whole = np.inf if own is None else max(own + 2 * stride - 1, 0)
+        # A table's last rows count on its own cap, so that one is not skipped.
+        self.own = policy.cap if isinstance(policy, TablePolicy) else self.warehouse
+        first = int(max(min(self.whole, 4 * small_cap(plant), self.limit), 0))
+        if conditions.start:
+            first = max(first, stock_in(plant.axes, conditions.start) + stride)
+        self.first = first if self.own is None else min(first, self.own)
+
+    def enough(self, solved: Solved, previous: Solved | None) -> bool:
+        cap = solved.space.cap
+        if cap == self.warehouse or cap == self.own == self.limit:
+            return True
         # What the cap blocks on the way, even once, can decide where stock ends up.
-        edge, gain = slice(space.edge, None), values.gain[space.origin]
-        unsettled = cap < (DETOUR if own is None else whole)
-        unsettled |= bool(trials) and not same_gain(gain, trials[-1].gain)
-        diverted = unsettled and cap < limit and passes_through(values, edge)
-        final = cap == outset.warehouse or cap == stop == limit
-        if final or not (diverted or matters(space, values, edge)):
-            return space, mdp, choice, values
+        unsettled = cap < (DETOUR if self.whole == np.inf else self.whole)
+        unsettled |= previous is not None and not same_gain(solved.gain, previous.gain)
+        diverted = unsettled and cap < self.limit and passes_through(solved, solved.at_cap)
+        return not diverted and clear_of_cap(solved)
+
+    def larger(self, solved: Solved, previous: Solved | None) -> int:
+        cap, limit = solved.space.cap, self.limit
         if cap == limit:
             advice = "stock rises that far under this policy, so make it stop producing sooner"
-            raise too_large(model.axes, "more stock", advice)
-        trials.append(trial(space, values))
+            raise too_large(self.plant.axes, "more stock", advice)
         # A rule may act only at high stock, so nothing short of the limit shows it to be hopeless.
-        doubtful = whole > limit and 4 * cap > limit and time_at(limit, trials) > NEGLIGIBLE
-        cap, hint = limit if doubtful else next_cap(model, cap), values.weight
+        near = self.whole > limit and 4 * cap > limit
+        doubtful = near and time_at_limit(solved, previous) > NEGLIGIBLE
+        larger = limit if doubtful else next_cap(self.plant, cap)
+        return min(larger, self.own) if self.own is not None and cap < self.own else larger

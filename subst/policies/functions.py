@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from subst.engine.mdp import Ints, Mask
-from subst.model.events import Plant, option_names
-from subst.model.inspection import events_of
-from subst.model.validation import ParameterError
+from subst.core.events import Plant, option_names
+from subst.core.parameters import ParameterError
+from subst.plants.checks import events_of
+from subst.runtime.arrays import Ints, Mask
 
 
 @dataclass(frozen=True)

@@ -1,51 +1,34 @@
 """The optimal policy and its profit."""
 
 import warnings
-from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, cast
 
-import numpy as np
-
-from subst.engine.chain import evaluate
-from subst.engine.instants import directly
-from subst.engine.iteration import (
-    TIE,
-    ConvergenceError,
-    Solution,
-    Warm,
-    value_iteration,
-)
-from subst.engine.mdp import rewards
-from subst.engine.progress import Task
-from subst.engine.stiffness import careful_iteration
-from subst.model import validation as valid
-from subst.model.events import Plant, built_in, holds_all, stock_in
-from subst.model.space import Outset, Space, TooLargeError
-from subst.model.truncation import backlog
-from subst.model.two_grades import Model
-from subst.policies import certificate
-from subst.policies.admission import Start, check_outset, check_plant
-from subst.policies.blocking import switched_off
-from subst.policies.depth import Attempt, deepen, first_depth
-from subst.policies.growth import first_cap, roomy_cap, solutions
-from subst.policies.guard import Solved, depth_wanted, settle
-from subst.policies.listing import Listing
-from subst.policies.outlook import NEGLIGIBLE, time_at_cap
-from subst.policies.policy import TablePolicy
-from subst.policies.report import Report, discounted, figure
+from subst.core import parameters as valid
+from subst.core.events import Plant, holds_all, stock_in
+from subst.core.growth import Solved, at_once, first_cap
+from subst.core.iteration import ConvergenceError, value_iteration
+from subst.core.model import Model
+from subst.core.warm_start import WarmStart
+from subst.guards.accuracy import FAR_APART, bounds_meet, with_ties_settled
+from subst.guards.blocking import switched_off
+from subst.guards.cap import depth_wanted, with_safe_cap
+from subst.guards.certificate import certified, check_certifiable
+from subst.guards.floor import first_depth, joined, with_safe_floor
+from subst.guards.forecast import optimise_or_refuse
+from subst.guards.stability import check_plant
+from subst.guards.stiffness import careful_iteration
+from subst.guards.truncation import Conditions, depth_of, roomy_cap
+from subst.policies.arguments import Start, check_conditions
+from subst.policies.report import Report, discount_row, figure
+from subst.policies.table import Listing, TablePolicy
+from subst.runtime.progress import Task
 
 if TYPE_CHECKING:
     import pandas as pd
 
 METHODS = {"policy_iteration": careful_iteration, "value_iteration": value_iteration}
-WIDEST = 1e-6  # bounds further apart than this, relative to the money flowing, certify nothing
-ROUNDING = 1e-12  # but if no money flows, bounds this close may differ by rounding alone
-FAR_APART = (
-    "the rates, chances or costs may be too many orders of magnitude apart, so write a very fast"
-    " event as an Instant, leave out an outcome that has next to no chance, and forbid by where=,"
-    " not by a huge cost"
-)
 
 
 @dataclass(frozen=True, repr=False)
@@ -104,17 +87,12 @@ class Optimum(Report):
             raise valid.ParameterError("this result was stored without its table; solve it again")
         return self._listing.frame(self.policy)
 
-    def _warm(self) -> Warm:
-        """The options taken, the bias and the share of time, for a search to start from."""
-        numbers = cast(Listing, self._listing).numbers
-        return Warm(self.policy._choice, numbers["bias"], numbers["probability"])
-
     def _rows(self) -> list[tuple[str, str]]:
         scope = "with no limit on stock" if self.bound == "unlimited" else "with this cap"
         backlog = f", backlog up to {self.depth}" if self.depth else ""
         rows = [
             ("Optimal policy", ""),
-            *discounted(self.value, self.discount),
+            *discount_row(self.value, self.discount),
             ("profit per unit time", figure(self.profit_rate)),
             ("bounds", f"{figure(self.lower)} to {figure(self.upper)}, proved {scope}"),
             ("state space", f"total stock up to {self.cap}{backlog}: {self.states:,} states"),
@@ -203,138 +181,69 @@ def optimal(
         raise valid.refuse("method", method, f"must be one of {', '.join(METHODS)}")
     cap = None if cap is None else valid.count("cap", cap)
     check_plant(model, warehouse=cap, long_run=discount is None)
-    outset = check_outset(model, start, discount)._replace(warehouse=cap)
-    if outset.state and not outset.discount:
+    conditions = check_conditions(model, start, discount)._replace(warehouse=cap)
+    if conditions.start and not conditions.discount:
         cause = "needs a discount; a long-run policy is optimal from any state, so `evaluate` it"
         raise valid.refuse("start", start, cause)
-    stock = stock_in(model.axes, outset.state) if outset.state else 0
-    if cap is not None and stock > cap:
+    if cap is not None and stock_in(model.axes, conditions.start) > cap:
         raise valid.refuse("start", start, f"has more stock than cap = {cap} allows")
     if valid.switch("certify", certify):
-        _check_certifiable(model, cap, outset)
-    cover = valid.count("cover", cover)
-
-    def solve(plant: Plant) -> Attempt:
-        first = _first_cap(plant, max(cover, stock)) if cap is None else cap
-        growing, doubt = solutions(plant, first, method=METHODS[method], outset=outset), ""
-        if cap is not None:
-            solved = next(growing)
-        elif certify:
-            solved = _certified(cast(Model, plant), growing)
-        else:
-            solved, doubt = settle(plant, growing)
-        wanted = depth_wanted(plant, solved) if depth else 0
-        return Attempt((solved, doubt), solved[0], solved[1].values, wanted)
-
-    depth = first_depth(model, outset.state, cover)
+        check_certifiable(model, conditions)
     with Task("solving"):
-        ((space, solution), of_cap), of_depth = deepen(model, depth, solve)
-    gain, certain = float(solution.values.gain[space.origin]) + 0.0, _bounds_meet(space, solution)
-    solution = _with_ties_settled(space, solution)
-    listing, blocked = Listing.of(model, space, solution), ""
-    if not built_in(model):
-        time = listing.numbers["probability"]
-        blocked = switched_off(model.axes, space.events, space.x, time, cap)
-    if not certain:
+        solved = _solve(model, method, conditions, valid.count("cover", cover), certify)
+    result = _result(model, solved, conditions, certify)
+    if result.warning:
+        warnings.warn(result.warning, stacklevel=2)
+    return result
+
+
+def _solve(model: Plant, method: str, conditions: Conditions, cover: int, certify: bool) -> Solved:
+    """Grow the cap, and lower any floor, by the stopping rule that the arguments call for."""
+    stock = max(cover, stock_in(model.axes, conditions.start))
+
+    def solve(plant: Plant) -> Solved:
+        optimise = partial(optimise_or_refuse, plant, method=METHODS[method], conditions=conditions)
+        if conditions.warehouse is not None:
+            return optimise(at_once, first=conditions.warehouse)
+        if stock:
+            first = max(first_cap(plant), roomy_cap(plant, stock), stock + 1)
+            optimise = partial(optimise, first=first)
+        if certify:
+            return certified(cast(Model, plant), optimise)
+        return with_safe_cap(plant, optimise)
+
+    return with_safe_floor(model, first_depth(model, conditions.start, cover), solve, depth_wanted)
+
+
+def _result(model: Plant, solved: Solved, conditions: Conditions, certify: bool) -> Optimum:
+    """The solution as the user sees it, unless its bounds are too far apart."""
+    space, solution, _ = shown = with_ties_settled(solved)
+    listing = Listing.of(shown)
+    time = listing.numbers["probability"]
+    blocked = switched_off(model, space.events, space.x, time, conditions.warehouse)
+    if not bounds_meet(solved):
         bounds = f"{solution.lower:.6g} and {solution.upper:.6g}"
         known = f"the optimum is known only to lie between {bounds}"
         raise ConvergenceError("; ".join(filter(None, (known, blocked, FAR_APART))))
-    if warning := "; also, ".join(filter(None, (of_cap, of_depth, blocked))):
-        warnings.warn(warning, stacklevel=2)
+    depth = None if space.plant is model else depth_of(space)
     whole = holds_all(model.axes, space.cap) and not depth
     return Optimum(
-        profit_rate=gain,
+        profit_rate=solved.gain,
         lower=solution.lower,
         upper=solution.upper,
-        policy=TablePolicy.on(space, solution.choice, warehouse=cap is not None),
+        policy=TablePolicy.on(space, solution.choice, warehouse=conditions.warehouse is not None),
         cap=space.cap,
         states=space.x.shape[1],
-        reaches_cap=bool(solution.values.visited[space.edge :].any()),
+        reaches_cap=bool(shown.values.visited[shown.at_cap].any()),
         bound="unlimited" if certify or whole else "capped",
-        warning=warning,
-        value=gain / outset.discount if outset.discount else None,
-        discount=outset.discount or None,
+        warning=joined(solved.warning, blocked),
+        value=solved.gain / conditions.discount if conditions.discount else None,
+        discount=conditions.discount or None,
         _listing=listing,
-        depth=int(backlog(model.axes, space.x).max()) if depth else None,
+        depth=depth,
     )
 
 
-def _with_ties_settled(space: Space, solution: Solution) -> Solution:
-    """The policy to show, and its own values.
-
-    Tied options are each as good alone, but together they may send instants round in a circle. Then
-    the policy that was evaluated is shown instead.
-    """
-    mdp, choice, (gain, bias, weight, _, _) = space.mdp, solution.choice, solution.values
-    if not (solution.tied or mdp.instants):
-        return solution
-    if mdp.instants:
-        choice = directly(mdp, gain, bias, choice, TIE)
-    values = evaluate(mdp, choice, space.origin, weight, True)
-    if not np.allclose(values.gain, gain, rtol=1e-9, atol=_widest(space, solution) / 1000):
-        return solution._replace(choice=solution.held)
-    return solution._replace(choice=choice, values=values)
-
-
-def _first_cap(model: Plant, cover: int) -> int:
-    if not cover:
-        return first_cap(model)
-    return max(first_cap(model), roomy_cap(model, cover), cover + 1)
-
-
-def _check_certifiable(model: Plant, cap: int | None, outset: Outset) -> None:
-    if type(model) is not Model:
-        cause = f"the theorem behind it is for Model alone, not {type(model).__name__}"
-        raise valid.refuse("certify", True, cause)
-    if cap is not None:
-        raise valid.refuse("certify", True, "is about unlimited stock, so cannot go with cap=")
-    if outset.discount:
-        cause = "is about the long run, so cannot go with a discount"
-        raise valid.refuse("certify", True, cause)
-    certificate.check_size(model)
-
-
-def _certified(model: Model, solved: Iterator[Solved]) -> Solved:
-    """The first solution whose bounds still meet when the upper one is for unlimited stock."""
-    while True:
-        try:
-            space, solution = next(solved)
-        except TooLargeError as error:
-            raise TooLargeError(
-                f"cannot certify, though it may be solved without: {error}"
-            ) from None
-        if time_at_cap(space, solution.values) > NEGLIGIBLE:
-            continue
-        gain, bias = solution.values.gain[space.origin], solution.values.bias
-        useful = solution.lower + _widest(space, solution)
-        if not solution.upper <= useful:
-            return space, solution  # to be refused: more room will not mend rounding
-        if (upper := certificate.upper_bound(model, space, gain, bias, useful)) <= useful:
-            return space, solution._replace(upper=max(upper, solution.upper))
-
-
-def _bounds_meet(space: Space, solution: Solution) -> bool:
-    width, gain = solution.upper - solution.lower, solution.values.gain[space.origin]
-    return bool(width <= WIDEST * abs(gain) or width <= _widest(space, solution))
-
-
-def _widest(space: Space, solution: Solution) -> float:
-    """How far apart bounds may be, beside the money that this policy moves and no other."""
-    mdp, values = space.mdp, solution.values
-    paid = np.abs(rewards(mdp, solution.held))
-    flows = np.abs(mdp.running) + (mdp.rate * paid).sum(axis=1)
-    flow = (values.weight * flows).sum(where=values.visited)
-    if flow == 0 and flows.any():  # it does nothing, so judge by the least that it could do
-        flow = flows[flows > 0].min()
-    pace = mdp.rate.max()
-    if mdp.instants and not mdp.rate.any(axis=1).all():
-        pace = max(pace, 1.0)  # instants are weighed at this rate where no event can happen
-    rounding = TIE * np.abs(values.bias).max() * pace
-    excused = ROUNDING
-    if not flows.any():
-        excused *= paid.max(initial=1)  # only instants move money, so they set the scale
-    elif space.discount:
-        # Under a slight discount, a plant that comes to an end is worth next to nothing beside the
-        # states that earn or pay for ever, and their rounding widens the bounds.
-        excused = WIDEST * np.median(flows[flows > 0])
-    return float(max(WIDEST * flow, min(rounding, excused)))
+def warm_start(best: Optimum) -> WarmStart:
+    """The optimal policy and its values, for a search to start from."""
+    return cast(Listing, best._listing).warm_start(best.policy)

@@ -1,30 +1,22 @@
 """What a policy is, and how it narrows a plant's options."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
-from subst.engine.mdp import MDP, NOTHING, Ints, Mask
-from subst.model import validation as valid
-from subst.model.events import (
-    Axis,
-    Event,
-    Plant,
-    available,
-    instants,
-    mean_step,
-    option_names,
-    stock_in,
-)
-from subst.model.inspection import Reading, as_mask, read
-from subst.model.setups import under_cap
-from subst.model.space import Space
-from subst.model.truncation import backlog, nearest
-from subst.policies.admission import admit, check_state, fitted, warehouse_of
-
-Wishes = Mapping[tuple[str, str], Mask | bool]
+from subst.core import parameters as valid
+from subst.core.events import Axis, Event, Plant, count_instants, option_names
+from subst.core.mdp import MDP, NOTHING
+from subst.core.space import Reading, Space
+from subst.plants.checks import as_mask, read
+from subst.plants.options import available, mean_step
+from subst.plants.setups import under_cap
+from subst.policies.arguments import check_policy, check_state
+from subst.policies.functions import FunctionRule
+from subst.policies.table import TablePolicy, Wishes, check_known, look_up, warehouse_of
+from subst.runtime.arrays import Ints, Mask
 
 
 class Policy(Protocol):
@@ -45,43 +37,19 @@ class Policy(Protocol):
 Rule = Policy | Callable[..., Mapping[str, str | None]]  # or a function of one state
 
 
-@dataclass(frozen=True, eq=False)
-class TablePolicy:
-    """A decision for every state up to a cap, as `optimal` returns it. Read it with `decide`.
+class PlantRule(ABC):
+    """A rule whose wishes depend on the plant, as when it must know which features that has."""
 
-    If events carry the plant beyond the cap, it acts as in the nearest state that it knows. Where
-    that would not bring stock back, each event takes the option that does so fastest.
-    """
+    @abstractmethod
+    def for_plant(self, plant: Plant) -> Policy:
+        """The rule as it applies to this plant."""
 
-    cap: int
-    _x: Ints = field(repr=False)
-    _choice: Ints = field(repr=False)
-    _names: list[tuple[str, str]] = field(repr=False)
-    warehouse: bool = field(default=False, repr=False)  # whether the user fixed the cap
 
-    @classmethod
-    def on(cls, space: Space, choice: Ints, warehouse: bool = False) -> "TablePolicy":
-        own = choice[:, : len(space.events)]  # less the event that stands for discounting
-        return cls(space.cap, space.x, own, option_names(space.events), warehouse)
-
-    def wishes(self, *x: Ints) -> Wishes:
-        self._check_axes(len(x))
-        rows = nearest(self._x, [True] * len(x), np.array(x))
-        known = (self._x[:, rows] == x).all(axis=0)
-        return self._wishes(np.where(known[:, None], self._choice[rows], NOTHING))
-
-    def _wishes(self, chosen: Ints) -> Wishes:
-        return {name: (chosen == k).any(axis=1) for k, name in enumerate(self._names)}
-
-    def _check_axes(self, count: int) -> None:
-        if count != len(self._x):
-            cause = f"was found for a plant with {len(self._x)} axes, not {count}"
-            raise valid.refuse("policy", self, cause)
-
-    def _depth(self, axes: Sequence[Axis]) -> int:
-        """The deepest backlog that it knows, on those of these axes that have no low."""
-        self._check_axes(len(axes))
-        return int(backlog(axes, self._x).max())
+def as_policy(plant: Plant, rule: Any) -> Policy:
+    """A policy with `wishes`, from a function or from a rule that must first see the plant."""
+    if not hasattr(rule, "wishes"):
+        return FunctionRule(plant, rule)
+    return rule.for_plant(plant) if isinstance(rule, PlantRule) else rule
 
 
 def remaining(policy: Policy, axes: Sequence[Axis], reading: Reading, possible: Mask) -> Mask:
@@ -89,10 +57,9 @@ def remaining(policy: Policy, axes: Sequence[Axis], reading: Reading, possible: 
     x, events, _ = reading
     if not isinstance(policy, TablePolicy):
         return narrow(events, x, possible, policy.wishes(*x))
-    policy._check_axes(len(x))
-    rows = nearest(policy._x, [axis.stock for axis in axes], x)
-    allowed = narrow(events, x, possible, policy._wishes(policy._choice[rows]))
-    if (outward := np.sign(x - policy._x[:, rows]).T).any():
+    wishes, outward = look_up(policy, axes, x)
+    allowed = narrow(events, x, possible, wishes)
+    if outward.any():
         _turn_back(reading, possible, allowed, outward)
     return allowed
 
@@ -107,7 +74,7 @@ def _turn_back(reading: Reading, possible: Mask, allowed: Mask, outward: Ints) -
     drifts = np.transpose(
         [(mean_step(o, len(states)) * outward).sum(axis=1) for o in reading.options]
     )
-    timed = [e for e in np.unique(reading.owners) if e >= instants(reading.events)]
+    timed = [e for e in np.unique(reading.owners) if e >= count_instants(reading.events)]
     taken, fastest = {}, {}
     for e in timed:
         own = reading.owners == e
@@ -167,7 +134,7 @@ def decisions(plant: Plant, policy: Rule, x: Ints) -> dict[str, list[str | None]
     """The name of the option that each event takes in the states x[axis, state]."""
     reading = read(plant, np.asarray(x))
     names = [*(option.name for option in reading.options), None]  # NOTHING picks the last
-    taken = choices(plant, fitted(plant, policy), reading).T.tolist()
+    taken = choices(plant, as_policy(plant, policy), reading).T.tolist()
     return {event.name: [names[k] for k in taken[e]] for e, event in enumerate(reading.events)}
 
 
@@ -182,24 +149,8 @@ def decide(model: Plant, policy: Rule, *state: int) -> dict[str, str | None]:
     >>> subst.decide(model, subst.optimal(model).policy, 0, 7)
     {'production': 'produce', 'demand 1': 'downward', 'demand 2': 'own'}
     """
-    admit(model, policy, long_run=not isinstance(policy, TablePolicy))
+    check_policy(model, policy, long_run=not isinstance(policy, TablePolicy))
     state = check_state(model, state)
     check_known(model, policy, state)
     taken = decisions(model, policy, np.array(state, np.int64)[:, None])
     return {event: options[0] for event, options in taken.items()}
-
-
-def check_known(plant: Plant, policy: Rule, state: tuple[int, ...], name: str = "state") -> None:
-    """Refuse a state for which a table holds no decision."""
-    if not (isinstance(policy, TablePolicy) and state):
-        return
-    total, depth = stock_in(plant.axes, state), int(backlog(plant.axes, np.array(state)))
-    for what, asked, known in (
-        ("cap", total, policy.cap),
-        ("depth", depth, policy._depth(plant.axes)),
-    ):
-        if asked > known:
-            cause = (
-                f"lies beyond this policy's {what} of {known}; use optimal(model, cover={asked})"
-            )
-            raise valid.refuse(name, state, cause)

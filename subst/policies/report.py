@@ -50,7 +50,7 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def discounted(value: float | None, rate: float | None) -> list[tuple[str, str]]:
+def discount_row(value: float | None, rate: float | None) -> list[tuple[str, str]]:
     """The row for a discounted profit, if there is one."""
     return [] if value is None else [("discounted profit", f"{figure(value)} at the rate {rate:g}")]
 

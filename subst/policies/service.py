@@ -9,8 +9,9 @@ from math import nan
 
 import numpy as np
 
-from subst.engine.mdp import Floats
-from subst.model.events import Axis, ByState, Event, Option, chance_of_moving, outcomes
+from subst.core.events import Axis, ByState, Event, Option, outcomes
+from subst.plants.options import chance_of_moving
+from subst.runtime.arrays import Floats
 
 
 def fill_rate(axes: Sequence[Axis], event: Event, taken: Floats, time: Floats) -> float:

@@ -1,4 +1,4 @@
-"""An event-by-event simulation. It reads the plant's event list and nothing of the engine's."""
+"""An event-by-event simulation. It reads the plant's event list and nothing of the solver's."""
 
 import warnings
 from dataclasses import dataclass, field
@@ -6,19 +6,22 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from subst.engine.mdp import Floats, Ints
-from subst.engine.progress import Task
-from subst.model import validation as valid
-from subst.model.events import Plant, built_in, ends, option_names
-from subst.model.inspection import events_of, read
-from subst.model.space import TooLargeError
-from subst.policies.admission import Start, admit, check_outset, warehouse_of
-from subst.policies.blocking import switched_off
-from subst.policies.fates import has_one_fate, time_can_pass
-from subst.policies.outlook import endless
-from subst.policies.policy import Policy, Rule, check_known
+from subst.core import parameters as valid
+from subst.core.events import Plant, ends, option_names
+from subst.core.growth import endless
+from subst.core.limits import TooLargeError
+from subst.guards.blocking import switched_off
+from subst.guards.floor import joined
+from subst.plants.built_in import is_built_in
+from subst.plants.checks import events_of, read
+from subst.policies.arguments import Start, check_conditions, check_policy
+from subst.policies.closed_classes import has_one_closed_class, time_can_pass
+from subst.policies.policy import Policy, Rule, as_policy
 from subst.policies.report import Report, figure
-from subst.policies.walk import CIRCLING, INSTANTS_EACH, Box, tabulate, walk
+from subst.policies.table import check_known, warehouse_of
+from subst.policies.walk import ENDLESS, INSTANTS_EACH, Box, tabulate, walk
+from subst.runtime.arrays import Floats, Ints
+from subst.runtime.progress import Task
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +31,7 @@ STUDENT_T = 2.0452296  # the 97.5% point of Student's t with BATCHES - 1 degrees
 MOST_EVENTS = 10**10
 SHORT_PATH, LONGEST_PATH = 500, 5_000_000
 FEW_CELLS = 20_000
-SEVERAL_FATES = (
+SEVERAL_CLASSES = (
     "one run cannot stand for this plant, which may settle in more than one closed class of states,"
     f" or takes too long to settle; so the interval is from {BATCHES} separate runs, and may still"
     " miss a fate that is rare or slow to come; `evaluate` gives the exact mean"
@@ -104,26 +107,27 @@ def simulate(
     >>> run.lower < best.profit_rate < run.upper
     True
     """
-    rule = admit(model, policy)
+    check_policy(model, policy)
+    rule = as_policy(model, policy)
     seed, events = valid.count("seed", seed), valid.count("events", events, 100 * BATCHES)
     if events > MOST_EVENTS:
         raise valid.refuse("events", events, f"must be at most {MOST_EVENTS:,}")
-    state = check_outset(model, start, None).state or (0,) * len(model.axes)
+    state = check_conditions(model, start, None).start or (0,) * len(model.axes)
     check_known(model, policy, state, "start")
     log = np.empty((_path_length(path, events), 3 + len(state)))
     with Task("simulating"):
         run = _run(model, rule, state, seed, (1, BATCHES + 1), events // BATCHES, log)
         doubts = []
-        if has_one_fate(run.box, np.array(state), run.end, events):
+        if has_one_closed_class(run.box, np.array(state), run.end, events):
             money, time = run.money[0, 1:], run.time[0, 1:]
         else:
-            doubts.append(SEVERAL_FATES)
+            doubts.append(SEVERAL_CLASSES)
             runs = _run(model, rule, state, seed, (BATCHES, 2), events // BATCHES, log[:0])
             money, time = runs.money[:, 1] / runs.time[:, 1], np.ones(BATCHES)
-    if not built_in(model):
+    if not is_built_in(model):  # this spares a second reading of ours
         x, share = run.box.states, run.dwell / run.dwell.sum()
-        doubts.append(switched_off(model.axes, read(model, x).events, x, share, warehouse_of(rule)))
-    if warning := "; also, ".join(filter(None, doubts)):
+        doubts.append(switched_off(model, read(model, x).events, x, share, warehouse_of(rule)))
+    if warning := joined(*doubts):
         warnings.warn(warning, stacklevel=2)
     estimate = float(money.sum() / time.sum())
     error = float(np.std(money - estimate * time, ddof=1) / time.mean() / BATCHES**0.5)
@@ -157,7 +161,7 @@ def _run(
     """
     low, high = ends(plant.axes)
     reach = np.full(len(state), 8 if len(state) < 5 else 1)
-    # Take in the ends of the axes if that is cheap, since another fate may lie at one.
+    # Take in the ends of the axes if that is cheap, since another closed class may lie at one.
     ends_away = np.abs([low - state, high - state])
     wide = np.maximum(reach, ends_away.max(axis=0, where=ends_away < FEW_CELLS, initial=0))
     if np.prod(np.minimum(2.0 * wide, 1.0 * high - low) + 1) < FEW_CELLS:
@@ -169,7 +173,7 @@ def _run(
         for i in range(len(money)):
             x = np.array(state)
             end, rows = walk(box, x, length, money[i], time[i], dwell, log, random)
-            if end == CIRCLING:
+            if end == ENDLESS:
                 raise _too_many_instants(plant, box, x)
             if end >= 0:
                 reach[end] += reach[end] // 2 + 1

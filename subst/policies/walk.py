@@ -1,22 +1,24 @@
-"""A plant run from event to event, in a box of states. It uses none of the engine's arithmetic."""
+"""A plant run from event to event, in a box of states. It uses none of the solver's arithmetic."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from subst.engine.interrupts import interrupted
-from subst.engine.jit import always_compiled, inlined
-from subst.engine.mdp import Floats, Ints
-from subst.model.events import Plant, chance_of_moving, instants
-from subst.model.inspection import read
-from subst.model.space import MOST_BRANCHES, TooLargeError, by_state
+from subst.core.events import Plant, count_instants
+from subst.core.limits import MOST_BRANCHES, TooLargeError
+from subst.core.space import by_state
+from subst.plants.checks import read
+from subst.plants.options import chance_of_moving
 from subst.policies.policy import Policy, choices
+from subst.runtime.arrays import Floats, Ints
+from subst.runtime.interrupts import interrupted
+from subst.runtime.jit import always_compiled, inlined
 
 MOST_CELLS = 3_000_000
 PAUSE = 2**18  # events between asking whether to stop
 INSTANTS_EACH = 1000  # how many instants to allow for each event that takes time
 SPARE_INSTANTS = 10**7  # and how many more, before a walk is given up
-DONE, STILL, CIRCLING = -1, -2, -3  # how a walk ends, if no axis leaves the box
+DONE, STILL, ENDLESS = -1, -2, -3  # how a walk ends, if no axis leaves the box
 
 
 class Box(NamedTuple):
@@ -26,7 +28,7 @@ class Box(NamedTuple):
     high: Ints
     instants: int  # the first so many events take no time
     rates: Floats  # [cell, event]
-    burn: Floats  # [cell] the running cost
+    running_cost: Floats  # [cell]
     chosen: Ints  # [cell, event] the option, or -1 if the event has no effect
     rewards: Floats  # [row, option] with a row for each cell, or one for all
     first_step: Ints  # [option + 1]
@@ -67,7 +69,7 @@ def tabulate(plant: Plant, policy: Policy, low: Ints, high: Ints) -> Box:
     return Box(
         low,
         high,
-        instants(reading.events),
+        count_instants(reading.events),
         reading.rates,
         reading.running_cost,
         chosen,
@@ -96,8 +98,9 @@ def walk(
     leads to. Returns the axis that left the box, or else how the walk ended, and the number of
     rows.
     """
-    low, high, instants, rates, burn, chosen, rewards, first_step, chances, steps = box
-    rows = hurried = taken_so_far = 0
+    low, high, instants, rates, running_cost, chosen, rewards, first_step, chances, steps = box
+    rows = taken_so_far = 0
+    excess = 0  # instants beyond those that the timed events allow for
     for batch in range(len(money)):
         count = 0
         while count < length:
@@ -108,20 +111,20 @@ def walk(
                 cell = cell * (high[i] - low[i] + 1) + x[i] - low[i]
             wait, event = _next_event(rates, chosen, instants, cell, random)
             if event < 0:  # nothing will ever happen again
-                money[:], time[:], dwell[:] = -burn[cell], 1.0, 0.0
+                money[:], time[:], dwell[:] = -running_cost[cell], 1.0, 0.0
                 dwell[cell] = 1.0
                 return STILL, rows
             if event < instants:
-                hurried += 1
+                excess += 1
             else:
-                count, hurried = count + 1, max(hurried - INSTANTS_EACH, 0)
-            if hurried > SPARE_INSTANTS:
-                return CIRCLING, rows
+                count, excess = count + 1, max(excess - INSTANTS_EACH, 0)
+            if excess > SPARE_INSTANTS:
+                return ENDLESS, rows
             taken_so_far += 1
             if taken_so_far % PAUSE == 0 and interrupted():
                 return DONE, rows
             option = chosen[cell, event]
-            earned = rewards[min(cell, len(rewards) - 1), option] - burn[cell] * wait
+            earned = rewards[min(cell, len(rewards) - 1), option] - running_cost[cell] * wait
             money[batch] += earned
             time[batch] += wait
             dwell[cell] += wait if batch else 0.0

@@ -4,14 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from subst.engine.chain import occupancy
-from subst.engine.mdp import Ints, Mask
-from subst.model import validation as valid
-from subst.model.two_grades import Model
+from subst.core import parameters as valid
+from subst.core.model import Model
 from subst.policies.evaluation import Builder, solve
 from subst.rules.fitting import gains
 from subst.rules.threshold import ThresholdRule
 from subst.rules.wording import Setting
+from subst.runtime.arrays import Ints, Mask
 
 MOST = 20  # exceptions; a longer list would no longer be a card
 
@@ -78,9 +77,9 @@ def amend(
     """
     amended = AmendedRule(**vars(rule))
     for made in range(MOST + 1):
-        space, mdp, choice, values = solve(model, amended, lay_out=lay_out, everywhere=True)
-        profit = float(values.gain[space.origin]) + 0.0
-        x, gain = gains(space, values.bias, occupancy(mdp, choice, space.origin, values))
+        solved = solve(model, amended, lay_out=lay_out, everywhere=True)
+        profit = solved.gain
+        x, gain = gains(solved.space, solved.values.bias, solved.occupancy())
         wrong = gain("production", "produce", "idle") * np.where(amended._frontier(*x), -1, 1)
         if profit >= enough or made == MOST or wrong.max() <= 0:
             break

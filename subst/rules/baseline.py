@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from subst.model import validation as valid
-from subst.model.events import Plant
+from subst.core import parameters as valid
+from subst.core.events import Plant
 from subst.policies.evaluation import profit_rate
 from subst.rules.search import climb
 from subst.rules.threshold import RuleResult, ThresholdRule

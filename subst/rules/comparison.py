@@ -4,11 +4,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from subst.engine.progress import Task
-from subst.model.events import Plant
-from subst.model.space import TooLargeError
-from subst.model.two_grades import Model
-from subst.policies.admission import Start
+from subst.core.events import Plant
+from subst.core.limits import TooLargeError
+from subst.core.model import Model
+from subst.policies.arguments import Start
 from subst.policies.evaluation import evaluate
 from subst.policies.optimum import Optimum, optimal
 from subst.rules.gap import gap_basis, percent
@@ -16,6 +15,7 @@ from subst.rules.heuristic import heuristic
 from subst.rules.threshold import RuleResult
 from subst.rules.tuning import tune
 from subst.rules.variant_tuning import tune_variant, two_grades
+from subst.runtime.progress import Task
 
 
 class Comparison(NamedTuple):

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from subst.engine.mdp import Floats, Ints
+from subst.core.model import Model, allows_upward
 from subst.fluid.complete_line import fluid_line
-from subst.model.two_grades import Model, allows_upward
 from subst.rules.search import Numbers
 from subst.rules.threshold import ThresholdRule
+from subst.runtime.arrays import Floats, Ints
 
 KNEE_STEP, SLOPE_STEP, INTERCEPT_STEP = 0.25, 0.05, 0.5
 

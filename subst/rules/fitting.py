@@ -10,12 +10,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from subst.engine.mdp import Floats, Ints
+from subst.core.events import option_names
+from subst.core.model import Model
+from subst.core.space import Space
 from subst.fluid.thesis_line import ON_THE_LINE
-from subst.model.events import option_names
-from subst.model.space import Space
-from subst.model.two_grades import Model
 from subst.rules.threshold import ThresholdRule
+from subst.runtime.arrays import Floats, Ints
 
 UNSEEN = 1e-10  # a share of time that is no guide
 ROUNDING = 1e-12  # of a sum, relative to its terms

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from subst.model.events import Plant
-from subst.model.two_grades import Model
+from subst.core.events import Plant
+from subst.core.model import Model
 from subst.policies.evaluation import evaluate
 from subst.policies.optimum import Optimum
 from subst.rules.variant_tuning import two_grades

@@ -7,18 +7,20 @@ from itertools import permutations
 
 import numpy as np
 
-from subst.engine.mdp import Ints, Mask
-from subst.engine.progress import Task
+from subst.core import parameters as valid
+from subst.core.events import Plant
+from subst.core.limits import largest_cap
 from subst.fluid.thesis_line import ON_THE_LINE
-from subst.model import validation as valid
-from subst.model.events import Plant, innermost
-from subst.model.grades import GradesModel, per_grade, per_pair
-from subst.model.space import largest_cap
+from subst.plants.built_in import innermost
+from subst.plants.grades import GradesModel, per_grade, per_pair
 from subst.policies.evaluation import profit_rate
 from subst.policies.optimum import optimal
-from subst.policies.policy import Policy, Wishes
+from subst.policies.policy import PlantRule, Policy
+from subst.policies.table import Wishes
 from subst.rules.search import Numbers, climb
 from subst.rules.wording import WAITING, Setting, stock_out
+from subst.runtime.arrays import Ints, Mask
+from subst.runtime.progress import Task
 
 WORTH = 2e-5  # the search ignores gains below this share of the revenue on offer
 CONTEST = (
@@ -28,7 +30,7 @@ CONTEST = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class GradesRule:
+class GradesRule(PlantRule):
     """The counterpart of `ThresholdRule` for a `GradesModel`. `tune` finds its numbers.
 
     Parameters
@@ -105,7 +107,7 @@ class GradesRule:
                 lines.append(f"While class {i + 1} is in stock, serve its customers from {source}.")
         return [*lines, CONTEST, *(WAITING.values() if lists else ())]
 
-    def _fitted(self, plant: Plant) -> Policy:
+    def for_plant(self, plant: Plant) -> Policy:
         """A `Variant` may have more axes than grades, on which this rule has no view."""
         grades = len(innermost(plant).axes)
         return self if grades == len(plant.axes) else _OnGrades(self, grades)

@@ -2,23 +2,22 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from subst.engine.iteration import Solution
-from subst.engine.mdp import MDP, Ints, Mask
-from subst.engine.progress import Task
+from subst.core import parameters as valid
+from subst.core.events import DEMAND_1, DEMAND_2, PRODUCTION
+from subst.core.growth import NEGLIGIBLE, Solved
+from subst.core.mdp import MDP
+from subst.core.model import Model, allows_upward
+from subst.core.space import Space
 from subst.fluid.thesis_line import switching_line
-from subst.model import validation as valid
-from subst.model.boundary import Boundary
-from subst.model.events import option_names
-from subst.model.space import Space
-from subst.model.two_grades import Model, allows_upward
+from subst.guards.forecast import optimise_or_refuse
+from subst.plants.boundary import Boundary
 from subst.policies.evaluation import profit_rate
-from subst.policies.growth import first_cap, solutions
-from subst.policies.optimum import Optimum
-from subst.policies.outlook import NEGLIGIBLE, time_at_cap
-from subst.policies.policy import Wishes, restrict
+from subst.policies.optimum import Optimum, warm_start
+from subst.policies.policy import restrict
+from subst.policies.table import Wishes
 from subst.rules.threshold import RuleResult, ThresholdRule
+from subst.runtime.arrays import Mask
+from subst.runtime.progress import Task
 
 FURTHEST_T = 10_000  # no plant within the limit on states holds this much
 FURTHEST_Q = 300  # how far to look for a Q that stock never reaches
@@ -64,15 +63,16 @@ def thesis_rule(model: Model, best: Optimum | None = None) -> RuleResult:
 
 def boundary_threshold(model: Model, grade: int) -> int | None:
     """T1 from (4.6) or T2 from (4.7): the first stock of `grade` at which it should stand in."""
-    event, option = ("demand 2", "upward") if grade == 1 else ("demand 1", "downward")
-    for space, solution in solutions(Boundary(model, grade), 100):
-        first = _least(space.x[0], takes(space, solution, event, option))
+    move = (DEMAND_2, "upward") if grade == 1 else (DEMAND_1, "downward")
+
+    def enough(solved: Solved, _: Solved | None) -> bool:
+        first, cap = _least_stock(solved, solved.takes(*move)), solved.space.cap
         # Round numbers make exact ties, which even a negligible cap could tip.
-        settled = time_at_cap(space, solution.values) <= NEGLIGIBLE**2
-        if settled and first is not None and 2 * first <= space.cap:
-            break
-        if space.cap > 2 * FURTHEST_T:
-            break
+        settled = solved.time_at_cap <= NEGLIGIBLE**2
+        return (settled and first is not None and 2 * first <= cap) or cap > 2 * FURTHEST_T
+
+    solved = optimise_or_refuse(Boundary(model, grade), enough, 100)
+    first = _least_stock(solved, solved.takes(*move))
     return first if first is not None and first <= FURTHEST_T else None
 
 
@@ -88,35 +88,36 @@ def production_threshold(
     def process(space: Space) -> MDP:
         return (free_interior if interior else restrict)(space, rule.substitutions(*space.x))
 
-    previous, first, furthest, warm = None, first_cap(model), FURTHEST_Q, None
+    def first_idle(solved: Solved) -> int | None:
+        idle = solved.takes(PRODUCTION, "idle")
+        idle[solved.at_cap] = False  # there the line may have no choice
+        return _least_stock(solved, idle)
+
+    def enough(solved: Solved, previous: Solved | None) -> bool:
+        Q = first_idle(solved)
+        if Q is not None and not solved.values.visited[solved.at_cap].any():
+            return True
+        # Production runs up to the cap somewhere, which could shift Q, so it must be seen twice.
+        if Q is None:
+            confirmed = solved.space.cap > furthest
+        else:
+            confirmed = previous is not None and first_idle(previous) == Q
+        return confirmed and solved.time_at_cap <= NEGLIGIBLE
+
+    first, furthest, warm = None, FURTHEST_Q, None
     if best:
-        first, furthest, warm = best.cap, min(2 * max(best.cap, 32), FURTHEST_Q), best._warm()
-    for space, solution in solutions(model, first, process, warm=warm):
-        idle = takes(space, solution, "production", "idle")[: space.edge]
-        Q = _least(space.x[:, : space.edge].sum(axis=0), idle)
-        if not solution.values.visited[space.edge :].any() and Q is not None:
-            break
-        # Production runs up to the cap somewhere, which could shift Q: see it twice.
-        confirmed = space.cap > furthest if Q is None else previous == Q
-        if confirmed and time_at_cap(space, solution.values) <= NEGLIGIBLE:
-            break
-        previous = Q
-    return Q
+        first, furthest, warm = best.cap, min(2 * max(best.cap, 32), FURTHEST_Q), warm_start(best)
+    return first_idle(optimise_or_refuse(model, enough, first, restrict=process, warm=warm))
 
 
 def free_interior(space: Space, wishes: Wishes) -> MDP:
     """Like `restrict`, but substitution stays open wherever both grades are in stock."""
-    production = {name: where for name, where in wishes.items() if name[0] == "production"}
+    production = {name: where for name, where in wishes.items() if name[0] == PRODUCTION}
     mdp, inside = restrict(space, wishes), (space.x > 0).all(axis=0)
     mdp.allowed[inside] = restrict(space, production).allowed[inside]
     return mdp
 
 
-def takes(space: Space, solution: Solution, event: str, option: str) -> Mask:
-    """The states in which the solution answers `event` with `option`."""
-    column = [e.name for e in space.events].index(event)
-    return solution.choice[:, column] == option_names(space.events).index((event, option))
-
-
-def _least(values: Ints, where: Mask) -> int | None:
-    return int(np.min(values[where])) if where.any() else None
+def _least_stock(solved: Solved, states: Mask) -> int | None:
+    """The least total stock among these states. The states are listed in that order."""
+    return int(solved.space.x[:, states.argmax()].sum()) if states.any() else None

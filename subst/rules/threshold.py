@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from subst.engine.mdp import Ints, Mask
+from subst.core import parameters as valid
+from subst.core.events import Plant
 from subst.fluid.thesis_line import ON_THE_LINE
-from subst.model import validation as valid
-from subst.model.events import Plant
-from subst.policies.policy import Wishes
 from subst.policies.report import Report, figure
+from subst.policies.table import Wishes
 from subst.rules.wording import WAITING, Setting, exact, stock_out
+from subst.runtime.arrays import Ints, Mask
 
 MOST_STOCK = 1250  # no plant within the limit on states holds this much of two grades
 

@@ -6,14 +6,14 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from subst.engine.chain import occupancy
-from subst.engine.progress import Task, report
-from subst.model import validation as valid
-from subst.model.events import Plant
-from subst.model.space import EMPTY, build, largest_cap
-from subst.model.two_grades import Model
+from subst.core import parameters as valid
+from subst.core.events import Plant
+from subst.core.limits import largest_cap
+from subst.core.model import Model
+from subst.guards.truncation import LONG_RUN
+from subst.guards.truncation import lay_out as build
 from subst.policies.evaluation import Builder, evaluate, solve
-from subst.policies.optimum import Optimum, optimal
+from subst.policies.optimum import Optimum, optimal, warm_start
 from subst.policies.policy import decisions
 from subst.policies.report import figure
 from subst.rules.amendments import amend
@@ -24,6 +24,7 @@ from subst.rules.heuristic import thesis_rule
 from subst.rules.search import Numbers, best_climb
 from subst.rules.threshold import RuleResult, ThresholdRule
 from subst.rules.variant_tuning import tune_variant, two_grades
+from subst.runtime.progress import Task, report
 
 WORTH = 1e-6  # the least gain, relative to the optimum, for which the search changes a number
 ENOUGH = 1e-4  # it stops this close to the optimum
@@ -96,7 +97,7 @@ def _refit(
     model: Model, best: Optimum, lay_out: Builder, worth: float, enough: float
 ) -> tuple[ThresholdRule, float]:
     """Policy iteration within the family: fit a rule to the optimum, and then each to the last."""
-    space, (_, bias, share) = lay_out(model, best.cap, EMPTY), best._warm()
+    space, (_, bias, share) = lay_out(model, best.cap, LONG_RUN), warm_start(best)
     near = tuple(space.x[:, share > UNSEEN].max(axis=1).tolist())
     most = min(4 * best.cap, largest_cap(model.axes))
     winner, highest, tried, failures = ThresholdRule(Q=0), -math.inf, set(), 0
@@ -104,11 +105,11 @@ def _refit(
         if (rule := fit(model, space, bias, share, near, most)) in tried:
             break
         tried.add(rule)
-        its_space, mdp, choice, values = solve(model, rule, lay_out=lay_out, everywhere=True)
-        its_share = occupancy(mdp, choice, its_space.origin, values)
-        if (profit := float(values.gain[its_space.origin]) + 0.0) > highest + worth:
+        solved = solve(model, rule, lay_out=lay_out, everywhere=True)
+        its_share = solved.occupancy()
+        if (profit := solved.gain) > highest + worth:
             winner, highest, near = rule, profit, (rule.Q or 0, rule.Q2 or 0)
-            space, bias, share = its_space, values.bias, its_share
+            space, bias, share = solved.space, solved.values.bias, its_share
         else:  # it went where the last one did not, so give those states a say
             both = min(len(share), len(its_share))
             share, failures = share / 2, failures + 1
@@ -125,8 +126,7 @@ def _climb(
     @cache
     def exact(rule: ThresholdRule) -> float:
         report(f"rule {exact.cache_info().misses}")
-        space, _, _, values = solve(model, rule, lay_out=lay_out)
-        return float(values.gain[space.origin]) + 0.0
+        return solve(model, rule, lay_out=lay_out).gain
 
     def profit(numbers: Numbers) -> float:
         return exact(family.rule(numbers)) if family.has(numbers) else -math.inf

@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from subst.engine.mdp import Ints, Mask
-from subst.model import validation as valid
-from subst.model.backorders import LIST
-from subst.model.events import Axis, Plant, option_names
-from subst.model.inspection import events_of
-from subst.model.line import PRODUCTION
-from subst.model.setups import OUTPUT
-from subst.model.variant import PHASE, RUNNING, unwrapped
-from subst.policies.policy import Wishes
+from subst.core import parameters as valid
+from subst.core.events import PRODUCTION, Axis, Plant, option_names
+from subst.plants.backorders import LIST
+from subst.plants.checks import events_of
+from subst.plants.setups import OUTPUT
+from subst.plants.variant import PHASE, RUNNING, unwrapped
+from subst.policies.policy import PlantRule
+from subst.policies.table import Wishes
 from subst.rules.threshold import ThresholdRule
 from subst.rules.wording import Setting, exact
+from subst.runtime.arrays import Ints, Mask
 
 COUNTS = ("L1", "L2", "W1", "W2", "offset")
 LEVELS = ("restart", "restart1", "restart2", "R1", "R2", *COUNTS)
@@ -28,7 +28,7 @@ BOTH = "If the next unit of either class would go to the other, only class 2 doe
 
 
 @dataclass(frozen=True, kw_only=True)
-class VariantRule(ThresholdRule):
+class VariantRule(ThresholdRule, PlantRule):
     """A `ThresholdRule` with more numbers, as `tuned` returns for a variant. None means "never".
 
     Stock is net of those who wait. A customer who is neither served nor turned away is asked to
@@ -95,7 +95,7 @@ class VariantRule(ThresholdRule):
         """Whether a stopped line waits for a level of its own."""
         return any(level is not None for level in (self.restart, self.restart1, self.restart2))
 
-    def _fitted(self, plant: Plant) -> "Fitted":
+    def for_plant(self, plant: Plant) -> "Fitted":
         names = [axis.name for axis in plant.axes]
         if len(names) < 2:
             raise valid.refuse("policy", "VariantRule", "needs a plant with two grades")

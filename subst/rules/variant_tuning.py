@@ -6,23 +6,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from subst.engine.mdp import Floats, Ints
-from subst.engine.progress import report
-from subst.model.events import Plant, longest_steps
-from subst.model.space import build, largest_cap
-from subst.model.two_grades import Model, allows_upward
-from subst.model.two_way import TwoWayModel
-from subst.model.variant import PHASE, RUNNING, unwrapped
-from subst.policies.admission import fitted
+from subst.core.events import Plant
+from subst.core.limits import largest_cap
+from subst.core.model import Model, allows_upward
+from subst.guards.truncation import lay_out as build
+from subst.plants.options import longest_steps
+from subst.plants.two_way import TwoWayModel
+from subst.plants.variant import PHASE, RUNNING, unwrapped
 from subst.policies.evaluation import follow, profit_rate
 from subst.policies.optimum import Optimum
-from subst.policies.outlook import time_at_cap
 from subst.policies.policy import decisions
 from subst.rules.family import neighbours, resemble
 from subst.rules.search import Numbers, best_climb
 from subst.rules.threshold import RuleResult
 from subst.rules.variant_rule import SLOPES, VariantRule
 from subst.rules.wording import Setting
+from subst.runtime.arrays import Floats, Ints
+from subst.runtime.progress import report
 
 WORTH = 1e-5  # the least gain, relative to the optimum, for which the search changes a number
 ENOUGH = 2e-4  # it stops this close to the optimum
@@ -130,19 +130,20 @@ class _Trials:
         self.enough = best.profit_rate - ENOUGH * abs(best.profit_rate)
         x = self.space.x
         taken = {e: np.array(names) for e, names in decisions(plant, best.policy, x).items()}
-        _, _, values = follow(self.space, best.policy, np.zeros(0))
+        values = follow(self.space, best.policy).values
         names = [axis.name for axis in plant.axes]
         self.optimum = _Optimum(dict(zip(names, x, strict=True)), taken, values.weight)
-        self.fitted = fitted(plant, VariantRule(Q=0))
+        self.fitted = VariantRule(Q=0).for_plant(plant)
 
     def profit(self, rule: VariantRule) -> float:
         if rule not in self.known:
             if self.effort > EFFORT and len(self.known) > FEWEST_TRIALS:
                 return -math.inf
             report(f"rule {len(self.known) + 1}")
-            _, _, values = follow(self.space, replace(self.fitted, rule=rule), self.optimum.share)
+            solved = follow(self.space, replace(self.fitted, rule=rule), self.optimum.share)
+            values = solved.values
             self.effort += len(values.gain) + 8 * values.visited.sum()
-            sound = values.visited[self.space.origin] and time_at_cap(self.space, values) < CRAMPED
+            sound = values.finished and solved.time_at_cap < CRAMPED
             self.known[rule] = values.gain[self.space.origin] if sound else -math.inf
         return self.known[rule]
 

@@ -4,10 +4,11 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from subst.model.backorders import LIST
-from subst.model.events import Plant, longest_steps
-from subst.model.inspection import events_of
-from subst.model.setups import OUTPUT
+from subst.core.events import Plant
+from subst.plants.backorders import LIST
+from subst.plants.checks import events_of
+from subst.plants.options import longest_steps
+from subst.plants.setups import OUTPUT
 
 WAITING = {
     "own": "Unless told otherwise, serve those who wait from their own class, as it is made.",

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import asdict, fields, is_dataclass, replace
 from typing import Any
 
-from subst.model.backorders import BackorderModel
-from subst.model.batches import BatchModel
-from subst.model.events import Plant
-from subst.model.two_grades import Model
-from subst.model.two_way import TwoWayModel
-from subst.model.variant import CHECKS as VARIANT_CHECKS
-from subst.model.variant import NEUTRAL, Variant
+from subst.core.events import Plant
+from subst.core.model import Model
+from subst.plants.backorders import BackorderModel
+from subst.plants.batches import BatchModel
+from subst.plants.two_way import TwoWayModel
+from subst.plants.variant import CHECKS as VARIANT_CHECKS
+from subst.plants.variant import NEUTRAL, Variant
 
 TWO_WAY = ("upward_interior", "refusal")
 WAITING = ("backlog_limit", "w1", "w2")

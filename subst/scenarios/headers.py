@@ -6,7 +6,7 @@ from dataclasses import MISSING, fields
 from difflib import get_close_matches
 from functools import lru_cache
 
-from subst.model.two_grades import Model
+from subst.core.model import Model
 from subst.scenarios.assembly import FEATURES
 from subst.scenarios.cells import ERROR, TableError, Unusable
 from subst.scenarios.spelling import CODE, SHARES, fold, letters, tidy

@@ -4,8 +4,8 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from subst.model.events import Plant
-from subst.model.validation import ParameterError
+from subst.core.events import Plant
+from subst.core.parameters import ParameterError
 from subst.scenarios import headers, spelling
 from subst.scenarios.assembly import CHECKS, FEATURES, assemble
 from subst.scenarios.cells import ERROR, Share, TableError

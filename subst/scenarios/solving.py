@@ -15,19 +15,19 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from subst.engine import interpreter
-from subst.engine.interrupts import cancellable
-from subst.engine.iteration import ConvergenceError
-from subst.engine.progress import Unseen, counted
-from subst.model import validation as valid
-from subst.model.events import Plant
-from subst.model.inspection import check_is_plant
-from subst.model.space import TooLargeError
-from subst.model.two_grades import Model
+from subst.core import parameters as valid
+from subst.core.events import Plant
+from subst.core.iteration import ConvergenceError
+from subst.core.limits import TooLargeError
+from subst.core.model import Model
+from subst.plants.checks import check_is_plant
 from subst.rules.comparison import compare
 from subst.rules.threshold import RuleResult
 from subst.rules.variant_rule import LEVELS, SLOPES
 from subst.rules.variant_tuning import two_grades
+from subst.runtime import interpreter
+from subst.runtime.interrupts import cancellable
+from subst.runtime.progress import Unseen, counted
 from subst.scenarios import frames
 from subst.scenarios.assembly import FEATURES, changed, field_names
 from subst.scenarios.headers import columns

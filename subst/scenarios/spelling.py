@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date, time, timedelta
 from decimal import Decimal
 
-from subst.model import validation as valid
+from subst.core import parameters as valid
 from subst.scenarios.cells import ERROR, Share, Unusable, error, uncalculated
 
 Marks = Mapping[str, bool]  # for "." and ",", if known: is it the decimal mark?

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from subst.core.model import Model
 from subst.figures import style
 from subst.figures.plots import plot
 from subst.fluid.thesis_line import net_rates
-from subst.model.two_grades import Model
 from subst.rules.heuristic import heuristic
 from subst.thesis.conventions import ALPHA, STATED_ALPHA
 from subst.thesis.gains import PARTS, split

@@ -6,10 +6,11 @@ Each convention was inferred from the printed numbers. Chapter 8 of the book giv
 import math
 from dataclasses import replace
 
-from subst.model.boundary import Boundary
-from subst.model.two_grades import Model
-from subst.policies.growth import solutions
-from subst.rules.heuristic import takes
+from subst.core.events import PRODUCTION
+from subst.core.growth import Solved
+from subst.core.model import Model
+from subst.guards.forecast import optimise_or_refuse
+from subst.plants.boundary import Boundary
 
 ALPHA = 0.0  # the text states 0.2
 STATED_ALPHA = 0.2
@@ -77,8 +78,11 @@ def pooled_threshold(model: Model) -> int:
 def base_stock(model: Model, demand: float, price: float) -> int:
     """The stock at which the model's line should stop if it made one product with lost sales."""
     single = replace(model, p=0, lambda1=0, lambda2=demand, s1=0, s2=price, scheme="plain")
-    for space, solution in solutions(Boundary(single, 2), 64):
-        stock = int(takes(space, solution, "production", "idle").argmax())
-        if stock < space.edge:
-            break
-    return stock
+
+    def level(solved: Solved) -> int:
+        return int(solved.takes(PRODUCTION, "idle").argmax())
+
+    def below_cap(solved: Solved, _: Solved | None) -> bool:
+        return level(solved) < solved.space.edge
+
+    return level(optimise_or_refuse(Boundary(single, 2), below_cap, 64))

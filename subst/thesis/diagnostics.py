@@ -4,13 +4,14 @@ Nothing here feeds a column that is labelled as computed.
 """
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
-from subst.model.boundary import Boundary
-from subst.model.two_grades import Model
-from subst.policies.growth import solutions
+from subst.core.events import DEMAND_1, PRODUCTION
+from subst.core.growth import at_once
+from subst.core.model import Model
+from subst.guards.forecast import optimise_or_refuse
+from subst.plants.boundary import Boundary
 from subst.policies.policy import restrict
-from subst.rules.heuristic import takes
 from subst.thesis.conventions import close
 from subst.thesis.experiments import EXPERIMENTS, Outcome, follow, run
 from subst.thesis.printed import printed
@@ -91,6 +92,6 @@ def oversupplied(model: Model) -> bool:
 def never_idle_T2(model: Model, cap: int | None = None) -> int:
     """T2 from (4.7) without its production decision: the line runs until stock reaches the cap."""
     cap = cap or (SMALL_CAP if oversupplied(model) else LARGE_CAP)
-    always = {("production", "produce"): True}
-    space, solution = next(solutions(Boundary(model, 2), cap, lambda s: restrict(s, always)))
-    return int(takes(space, solution, "demand 1", "downward").argmax())
+    always = partial(restrict, wishes={(PRODUCTION, "produce"): True})
+    solved = optimise_or_refuse(Boundary(model, 2), at_once, cap, restrict=always)
+    return int(solved.takes(DEMAND_1, "downward").argmax())

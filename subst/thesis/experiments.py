@@ -4,12 +4,14 @@ from dataclasses import replace
 from functools import cache
 from typing import Literal, NamedTuple
 
+from subst.core.growth import NEGLIGIBLE, Solved
+from subst.core.mdp import MDP
+from subst.core.model import Model
+from subst.core.space import Space
 from subst.fluid.thesis_line import switching_line
-from subst.model.two_grades import Model
+from subst.guards.forecast import optimise_or_refuse
 from subst.policies.evaluation import profit_rate
-from subst.policies.growth import first_cap, solutions
 from subst.policies.optimum import optimal
-from subst.policies.outlook import NEGLIGIBLE, time_at_cap
 from subst.rules.heuristic import boundary_threshold, free_interior, production_threshold
 from subst.rules.threshold import ThresholdRule
 from subst.thesis.conventions import ALPHA, per_event, pooled_threshold
@@ -126,8 +128,11 @@ def with_best_interior(model: Model, rule: ThresholdRule) -> float:
     >>> round(with_best_interior(examples(scheme="plain")[1], ThresholdRule(Q=8, T2=3)), 2)
     250.27
     """
-    cap = first_cap(model) if rule.cap is None else rule.cap
-    for space, solution in solutions(model, cap, lambda s: free_interior(s, rule.wishes(*s.x))):
-        if rule.cap is not None or time_at_cap(space, solution.values) <= NEGLIGIBLE:
-            break
-    return float(solution.values.gain[space.origin])
+
+    def process(space: Space) -> MDP:
+        return free_interior(space, rule.wishes(*space.x))
+
+    def enough(solved: Solved, _: Solved | None) -> bool:
+        return rule.cap is not None or solved.time_at_cap <= NEGLIGIBLE
+
+    return optimise_or_refuse(model, enough, rule.cap, restrict=process).gain

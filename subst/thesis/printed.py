@@ -4,7 +4,7 @@ import csv
 from importlib.resources import files
 from typing import Any
 
-from subst.model.two_grades import Model
+from subst.core.model import Model
 
 TABLES = (*(f"5.{n}" for n in range(1, 11)), *(f"6.{n}" for n in range(1, 25)))
 PARAMETER_TABLES = ("5.1", "6.1", "6.6", "6.11", "6.16", "6.21")

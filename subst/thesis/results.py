@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from statistics import fmean
 
-from subst.model.two_grades import Model
+from subst.core.model import Model
 from subst.thesis.conventions import per_event
 from subst.thesis.experiments import EXPERIMENTS, Outcome, run
 from subst.thesis.printed import examples, printed

@@ -4,8 +4,8 @@ import math
 
 import pandas as pd
 
+from subst.core import parameters as valid
 from subst.figures.display import show_table
-from subst.model import validation as valid
 from subst.thesis.conventions import ALPHA, STATED_ALPHA, agrees, written
 from subst.thesis.experiments import EXPERIMENTS, run
 from subst.thesis.printed import PARAMETER_TABLES, examples, printed

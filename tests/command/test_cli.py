@@ -10,9 +10,9 @@ from dataclasses import replace
 import pytest
 
 import subst
-from subst.model.backorders import BackorderModel
-from subst.model.batches import BatchModel
-from subst.model.two_way import TwoWayModel
+from subst.plants.backorders import BackorderModel
+from subst.plants.batches import BatchModel
+from subst.plants.two_way import TwoWayModel
 from subst.thesis import ledger
 from tests.terminal import BASE, HEADER, PROCESS, ROW, run
 

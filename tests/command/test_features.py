@@ -7,7 +7,7 @@ import pytest
 
 import subst
 from tests import plants
-from tests.model.programs import close
+from tests.plants.programs import close
 from tests.terminal import BASE, HEADER, ROW, run, run_batch
 
 EVERYTHING = {"upward_interior": True, "refusal": True, "backlog_limit": 2, "w1": 60, "w2": 150}

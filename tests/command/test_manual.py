@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from subst.command import flags
-from subst.model.space import STATE_LIMITS
+from subst.core.limits import STATE_LIMITS
 from subst.scenarios import cells, reading, rows, solving, workbook
 from tests.terminal import BASE, ROOT, run
 

@@ -9,14 +9,14 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 
 import subst
+from subst.core.events import Axis, Event, Option, Plant
 from subst.figures import style
 from subst.figures.plots import plot
 from subst.figures.regions import PRODUCE, UNKNOWN, areas, ask, marked
 from subst.figures.view import View
-from subst.model.events import Axis, Event, Option, Plant
 from tests.coursework import shop
-from tests.model.programs import random_grades
 from tests.oracles import queue_length
+from tests.plants.programs import random_grades
 
 BASE = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
 RULE = subst.ThresholdRule(Q=6, T1=2, T2=3, slope=1.0)

@@ -6,8 +6,8 @@ import pytest
 import subst
 from subst import Axis, Event, Instant, Option
 from tests.coursework import IDLE, shop
-from tests.model.programs import close, profit
 from tests.oracles import queue_length
+from tests.plants.programs import close, profit
 
 pytestmark = pytest.mark.filterwarnings("error")
 

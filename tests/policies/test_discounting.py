@@ -12,8 +12,8 @@ from scipy.sparse import lil_array
 import subst
 from tests import oracles
 from tests.coursework import shop
-from tests.model.programs import close, few
-from tests.plants import BASE, plants
+from tests.plants.programs import close, few
+from tests.samples import BASE, plants
 
 RULE = subst.ThresholdRule(Q=8, T1=2, T2=3)
 

@@ -7,7 +7,7 @@ from hypothesis import given
 import subst
 from subst import ThresholdRule
 from tests.oracles import base_stock_profit
-from tests.plants import BASE, plants, quick, rules
+from tests.samples import BASE, plants, quick, rules
 
 
 def test_one_product_is_a_finite_queue():

@@ -6,8 +6,8 @@ from hypothesis import given
 import subst
 from tests import oracles
 from tests.coursework import shop
-from tests.model.programs import close, few
-from tests.plants import BASE, plants, rules
+from tests.plants.programs import close, few
+from tests.samples import BASE, plants, rules
 
 
 def test_a_base_stock_earns_its_closed_form():

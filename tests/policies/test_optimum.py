@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import subst
-from subst.engine import iteration
+from subst.core import iteration
 from subst.policies import optimum
 from subst.policies.policy import decisions
 from tests.coursework import LOSE, SELL, SHOP_OPTIMUM, Workshop, shop
 from tests.oracles import base_stock_profit, linear_program
-from tests.plants import BASE, plants, quick, rules
+from tests.samples import BASE, plants, quick, rules
 
 with open(Path(__file__).parents[1] / "data" / "known-optima.csv", encoding="utf-8") as file:
     KNOWN = {row.pop("name"): row for row in csv.DictReader(file)}

@@ -20,7 +20,7 @@ from tests.coursework import (
     shop,
 )
 from tests.oracles import queue_length
-from tests.plants import BASE
+from tests.samples import BASE
 
 SHARE = queue_length(1 / 0.8, 5)
 STAY = {(0,): 1}

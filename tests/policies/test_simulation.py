@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 import subst
-from tests.plants import BASE, plants, quick, rules
+from tests.samples import BASE, plants, quick, rules
 
 
 @settings(quick, max_examples=15)

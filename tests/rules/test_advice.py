@@ -11,7 +11,7 @@ from pytest import approx
 import subst
 from subst.fluid import OnLine, best_path, fluid_line, net_rates, regime
 from subst.rules import boundary_threshold, gap_percent, wide_plants, with_best_Q
-from tests.plants import BASE
+from tests.samples import BASE
 
 SCARCE = replace(BASE, mu=0.3, p=0.8, lost_sales=4)
 

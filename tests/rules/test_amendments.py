@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import subst
 from subst.rules import gap_percent, with_best_Q
-from tests.plants import BASE, quick, rules
+from tests.samples import BASE, quick, rules
 from tests.terminal import run
 
 WALL = {"h": 20.5, "mu": 4.09, "p": 0.51, "lambda1": 0.34, "lambda2": 0.66, "s1": 202, "s2": 1000}

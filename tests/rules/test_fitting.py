@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from subst import ThresholdRule
-from subst.model.space import build
+from subst.guards.truncation import lay_out as build
 from subst.policies.evaluation import follow
 from subst.rules import fitting
-from tests.plants import BASE
+from tests.samples import BASE
 
 X1, X2 = np.indices((13, 13)).reshape(2, -1)
 

@@ -7,9 +7,9 @@ from hypothesis import given
 
 import subst
 from subst.rules.grades_rule import GradesRule
-from tests.model import programs
-from tests.model.programs import close, few, profit, random_grades, two_grades
-from tests.plants import BASE, plants, rules
+from tests.plants import programs
+from tests.plants.programs import close, few, profit, random_grades, two_grades
+from tests.samples import BASE, plants, rules
 
 THREE = replace(random_grades(3, seed=0), substitution=1 - np.eye(3))
 RULE = GradesRule(Q=[6, 9, 12], T=[[None, -1, 2], [3, 0, 2], [None, 2, None]])

@@ -14,7 +14,7 @@ from subst.rules import gap_percent, tuning, wide_plants
 from subst.rules.comparison import compare
 from subst.rules.heuristic import thesis_rule
 from subst.thesis import printed
-from tests.plants import BASE, plants, quick
+from tests.samples import BASE, plants, quick
 
 
 def random_plants():

@@ -7,10 +7,10 @@ import pytest
 
 import subst
 from subst import Variant, VariantRule
-from tests.model import programs
-from tests.model.programs import close, extend, random_grades
-from tests.model.test_variant import FEATURES, PAIRS, used, variant
-from tests.plants import BASE
+from tests.plants import programs
+from tests.plants.programs import close, extend, random_grades
+from tests.plants.test_variant import FEATURES, PAIRS, used, variant
+from tests.samples import BASE
 
 SETUP = Variant(BASE, setup_cost=2000, phases=2)
 LISTS = extend(subst.BackorderModel, BASE, backlog_limit=6, w1=10, w2=20)

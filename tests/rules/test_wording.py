@@ -18,10 +18,10 @@ from subst import AmendedRule, GradesRule, ThresholdRule, VariantRule
 from subst.policies.policy import decisions
 from subst.rules import with_best_Q
 from subst.scenarios.assembly import assemble
-from tests.model.programs import random_grades
-from tests.plants import BASE
+from tests.plants.programs import random_grades
 from tests.rules.reader import Floor, Reader
 from tests.rules.test_amendments import WALL
+from tests.samples import BASE
 from tests.terminal import run
 
 LISTS = vars(BASE) | {"p": 0, "w1": 10, "w2": 20, "backlog_limit": 3}

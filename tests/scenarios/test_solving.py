@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 
 import subst
-from subst.model.batches import BatchModel
+from subst.plants.batches import BatchModel
 from subst.scenarios import solving
 from subst.scenarios.rows import Scenario
 from subst.scenarios.solving import batch, sweep
 from tests.coursework import Workshop, shop
-from tests.model.programs import random_grades
+from tests.plants.programs import random_grades
 from tests.terminal import ROOT
 
 PLANT = {"h": 5, "mu": 0.5, "p": 0.4, "lambda1": 0.2, "lambda2": 0.2, "s1": 500, "s2": 1000}

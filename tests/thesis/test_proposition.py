@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import subst
 from subst.thesis.printed import examples
-from tests.plants import hundredths, plants, quick
+from tests.samples import hundredths, plants, quick
 
 
 def gain_from_interior(model, **options):

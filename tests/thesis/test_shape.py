@@ -11,7 +11,7 @@ import subst
 from subst.policies import decisions
 from subst.rules import wide_plants
 from subst.thesis import plants as thesis_plants
-from tests.plants import BASE, hundredths, plants, quick
+from tests.samples import BASE, hundredths, plants, quick
 
 EVENTS, WINDOW, SLACK = 25, 10, 1e-7
 CURVE_FALLS = subst.Model(

@@ -1,0 +1,189 @@
+"""Policy iteration, and relative value iteration, each with bounds on the optimal gain.
+
+For any vector v, the right-hand side of the Bellman equation brackets the gain (Odoni's bounds). No
+policy earns more than its maximum, and the greedy policy earns at least its minimum over the states
+that it visits. Where the gain differs between states, the same holds for the right-hand side's
+excess over each state's own gain.
+
+Start with `iterate`, which is Howard's algorithm. `policy_iteration` only gives it a good start.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from subst.core.evaluation import Values, evaluate
+from subst.core.instants import break_cycles, improve_instants
+from subst.core.mdp import MDP, first_allowed, improve, rewards, varies
+from subst.core.warm_start import WarmStart, extend, neighbourhood, subproblem, truncate
+from subst.runtime.arrays import Floats, Ints, Mask
+from subst.runtime.interrupts import interrupted
+from subst.runtime.jit import kernel, no_allocation
+from subst.runtime.progress import tick
+
+TIE = 1e-13  # options this close, relative to the bias, are equally good
+PATIENCE = 40  # rounds after which a change is more likely rounding noise than progress
+ROUNDS = 1000
+CYCLES = 20  # a cycle of instants that comes back so often is in the plant, not in the rounding
+SHRINK, FEW = 16, 20  # a cold start first tries a sixteenth of the states, if that is not too few
+MANY = 20_000  # with more states than this, it pays to solve subproblems around the changes
+REACH, SHARE = 6, 0.2  # one spans so many steps, and may hold at most this share of the states
+SUBPROBLEMS = 12  # after so many, Howard's algorithm goes on alone, which is sure to end
+QUICK = 4  # rounds to spend on a cold start or a subproblem
+STEEP = 1e6  # a running cost this many times the gain is paid only in states that are very rare
+LARGE = 500_000  # with this many branches in all, ask after each round whether to stop
+SPAN = 1e-9  # value iteration stops when its bounds are this close, relative to the gain
+UPDATES = 5e8  # and gives up after this many state updates
+
+
+class ConvergenceError(ArithmeticError):
+    """The solver could not certify an answer, and so returns none."""
+
+
+class Solution(NamedTuple):
+    """An optimal policy, with bounds on the optimal gain from the starting state."""
+
+    choice: Ints
+    values: Values
+    lower: float
+    upper: float
+    iterations: int
+    held: Ints  # the policy that `values` are for; `choice` differs from it only in ties
+    tied: bool = False  # whether they differ in a state that is visited
+    unsettled: bool = False  # whether the rounds ran out
+    multichain: bool = False  # whether the gain differs between states
+
+    @property
+    def timeless(self) -> bool:
+        """Whether the policy has a cycle of instants, in which no time passes."""
+        return bool(np.isnan(self.values.gain).any())
+
+
+@kernel
+def iterate(mdp: MDP, origin: int, known: Ints, hint: Floats, most: int) -> Solution:
+    """Evaluate a policy, improve it, and repeat until nothing changes, or for `most` rounds.
+
+    The first policy is `known` in the first states. `hint` is as in `evaluate`.
+    """
+    choice = extend(mdp, known)
+    rounds, cycles, tolerance = 0, 0, TIE
+    everywhere = len(choice) > 0  # this is True, but a constant would be compiled twice: see `jit`
+    while True:
+        values = evaluate(mdp, choice, origin, hint, everywhere)
+        if mdp.instants and cycles < CYCLES and break_cycles(mdp, choice, values.weight):
+            cycles += 1
+            continue
+        gain, bias = values.gain, values.bias
+        changes, greedy, residual, money = improve(mdp, gain, bias, choice, tolerance)
+        if mdp.instants:
+            changes += improve_instants(mdp, gain, bias, choice, greedy, residual, money, tolerance)
+        rounds += 1
+        if changes == 0 or rounds == most or not values.finished:
+            break
+        if (mdp.target.size > LARGE or rounds % 8 == 0) and interrupted():
+            break
+        hint = values.weight
+        if rounds % PATIENCE == 0:
+            tolerance *= 4
+    lower, upper = _bounds(mdp, origin, values, residual)
+    tied = _differ(greedy, choice, values.visited)
+    unsettled = changes > 0 and rounds == most and values.finished
+    return Solution(greedy, values, lower, upper, rounds, choice, tied, unsettled, varies(gain))
+
+
+@no_allocation
+def _differ(one: Ints, other: Ints, states: Mask) -> bool:
+    """Whether two policies differ in any of these states."""
+    differ = False
+    for s in range(len(states)):
+        if states[s]:
+            for e in range(one.shape[1]):
+                differ |= one[s, e] != other[s, e]
+    return differ
+
+
+@no_allocation
+def _bounds(mdp: MDP, origin: int, values: Values, residual: Floats) -> tuple[float, float]:
+    """Odoni's bounds, from the right-hand side of the Bellman equation in each state."""
+    lower = upper = values.gain[origin]
+    for s in range(len(residual)):
+        bound = residual[s] + (values.gain[origin] - values.gain[s])
+        rounding, cost = 0.0, abs(mdp.running[s])
+        if cost > STEEP * abs(values.gain[s]) if values.visited[s] else bound > upper:
+            # Ignore rounding, if it is nothing beside what any policy would pay to stay here.
+            for e in range(mdp.rate.shape[1]):
+                rounding += TIE * abs(values.bias[s]) * mdp.rate[s, e]
+            rounding = min(rounding, SPAN * cost)
+        upper = max(upper, bound - rounding)
+        if values.visited[s]:
+            lower = min(lower, bound + rounding)
+    return lower, upper
+
+
+def policy_iteration(mdp: MDP, origin: int, warm: WarmStart | None = None) -> Solution:
+    """An optimal policy, found by `iterate` from a good first guess.
+
+    In a large process, cheap rounds on a part of it carry the first improvements further.
+    """
+    choice, hint = (warm.choice, warm.weight) if warm else _rough_policy(mdp, origin)
+    for _ in range(SUBPROBLEMS if len(mdp.running) > MANY else 0):
+        choice = extend(mdp, choice)
+        solution = iterate(mdp, origin, choice, hint, 1)
+        if not solution.unsettled:
+            return solution
+        choice, hint = _refine(mdp, choice, solution), solution.values.weight
+        tick()
+    return iterate(mdp, origin, choice, hint, ROUNDS)
+
+
+def _rough_policy(mdp: MDP, origin: int) -> tuple[Ints, Floats]:
+    """A rough policy for the first states, and their weights, from a few rounds on them alone."""
+    n = len(mdp.running) // SHRINK
+    if n < max(2 * origin, FEW):
+        return np.zeros((0, mdp.rate.shape[1]), np.int16), np.zeros(0)
+    part, whole = truncate(mdp, n)
+    choice, hint = _rough_policy(part, origin)
+    rough = iterate(part, origin, choice, hint, QUICK)
+    return rough.choice[:whole], rough.values.weight
+
+
+def _refine(mdp: MDP, before: Ints, step: Solution) -> Ints:
+    """Carry an improvement further, by more rounds on just the states near its changes."""
+    choice, (gain, bias, *_) = step.choice, step.values
+    near = neighbourhood(mdp, (choice != before).any(axis=1), REACH)
+    if len(near) < SHARE * len(choice) and gain.min() == gain.max():
+        part = subproblem(mdp, near, gain[0], bias)
+        choice[near] = iterate(part, len(near), choice[near], np.zeros(0), QUICK).choice[:-1]
+    return choice
+
+
+def value_iteration(mdp: MDP, origin: int, warm: WarmStart | None = None) -> Solution:
+    """Relative value iteration on the uniformised chain, until the bounds meet.
+
+    The policy that it ends on is then evaluated exactly. It cannot converge if the optimal
+    gain differs between states, is slow if the rates are far apart, and takes no instants.
+    """
+    if mdp.instants:
+        raise ConvergenceError(
+            "value iteration needs time to pass in every state, so cannot take an Instant or a"
+            " setup cost; use policy iteration"
+        )
+    n = len(mdp.running)
+    clock = 1.05 * mdp.rate.sum(axis=1).max() or 1.0  # spare ticks keep the chain aperiodic
+    most_running = np.abs(mdp.running).max()
+    choice, gain, bias = first_allowed(mdp), np.zeros(n), np.zeros(n)
+    if warm is not None:
+        bias[: len(warm.bias)] = warm.bias
+    for sweep in range(1, int(UPDATES / max(n, 2000))):
+        _, greedy, residual, _ = improve(mdp, gain, bias, choice, TIE)
+        lower, upper = float(residual.min()), float(residual.max())
+        noise = TIE * (most_running + clock * np.abs(rewards(mdp, greedy)).max())
+        if upper - lower <= SPAN * abs(upper) + noise:
+            values = evaluate(mdp, greedy, origin, np.zeros(0), True)
+            exact = float(values.gain[origin])
+            return Solution(greedy, values, min(lower, exact), max(upper, exact), sweep, greedy)
+        bias += (residual - residual[origin]) / clock
+    raise ConvergenceError(
+        f"value iteration left the gain between {lower:.6g} and {upper:.6g} after {sweep} sweeps;"
+        " use policy iteration, which copes with stiff rates and with states that cannot be left"
+    )

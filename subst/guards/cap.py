@@ -1,0 +1,285 @@
+"""Whether a larger cap could pay, although the best policy within this one stays clear of it.
+
+With a setup cost, a long step or a chain of phases, stock may be worthless until there is a lot
+of it. Policy iteration sees only what fits under the cap, so it is asked for more room until:
+
+1. no state beyond the cap could earn the gain found so far, even with every option open;
+2. there is room besides for the longest step up and the longest step down;
+3. the cap has stopped raising the worth of low states that the policy avoids, such as a warm
+   line with empty shelves;
+4. the cap has reached the plant's own `likely_cap`;
+5. if the gain depends on the state, every option opens somewhere under the cap, and more room has
+   stopped changing the gain.
+
+The first two, and the last, also say how deep a backlog with no limit must be allowed to go.
+
+Without a setup cost the package's own plants have no such trap, which tests confirm, and are
+spared the work.
+This is a guard, not a theorem. `certificate` has the theorem for the thesis's model.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from subst.core.events import Axis, Option, Plant, count_instants, holds_all, total_stock
+from subst.core.growth import Solved, StoppingRule, clear_of_cap, matters
+from subst.core.limits import TooLargeError, largest_cap
+from subst.core.parameters import ParameterError
+from subst.core.space import Reading, Space
+from subst.guards.forecast import TOLERABLE
+from subst.guards.sampling import RUNG, read_sample
+from subst.guards.truncation import (
+    backlog,
+    depth_of,
+    longest_fall,
+    near_floor,
+    possible_moves,
+    stated_axes,
+    with_floor,
+)
+from subst.plants.built_in import is_built_in, own_guess
+from subst.plants.options import available, is_open, longest_steps, mean_step
+from subst.plants.variant import has_setups
+from subst.runtime.arrays import Floats, Ints, Mask
+from subst.sparse.graph import communicating_classes
+
+DETOUR = 300  # how far to follow a rise that stock makes only once, if the policy names no cap
+COSTLY = 20_000  # states that recur; with more, a cap that is out of reach is not pursued
+CHEAP = 2000  # states: up to here, more room costs less than a sharper estimate of the need
+SAME = 1e-8  # a relative difference that counts as none
+
+MORE_MIGHT_PAY = (
+    "this is the optimum for a total stock up to {cap:,}, but more might pay: {reason}, and the"
+    " solver cannot look that far; if you know that it does not, say so with optimal(model,"
+    " cap={cap})"
+)
+BARELY_TOUCHED = (
+    "this is the optimum for a total stock up to {cap:,}, which is all that the solver can hold;"
+    " stock is that high for {time:.0e} of the time, so more room might change the last digits; to"
+    " accept that, use optimal(model, cap={cap})"
+)
+
+
+def with_safe_cap(plant: Plant, optimise: Callable[[StoppingRule], Solved]) -> Solved:
+    """The first solution that the cap does not affect, or else the last, with a warning."""
+    spared = is_built_in(plant) and not has_setups(plant)
+    last: Solved | None = None  # the latest solve, with any reason to want more room
+
+    def enough(solved: Solved, previous: Solved | None) -> bool:
+        nonlocal last
+        last, space = solved, solved.space
+        if not clear_of_cap(solved):
+            return False
+        wanted, reason = (0, "") if spared else _room_wanted(solved, previous)
+        if wanted <= space.cap:
+            return True
+        last = solved._replace(warning=MORE_MIGHT_PAY.format(cap=space.cap, reason=reason))
+        # Instants that defeat every set of prices say nothing of where stock would pay.
+        in_vain = wanted == np.inf and space.mdp.instants > 0 and space.cap > DETOUR
+        costly = (solved.values.weight > 0).sum() > COSTLY
+        return in_vain or (wanted > largest_cap(space.axes) and bool(costly))
+
+    try:
+        solved = optimise(enough)
+    except TooLargeError:
+        if last is None or (not last.warning and last.time_at_cap > TOLERABLE):
+            raise
+        touched = BARELY_TOUCHED.format(cap=last.space.cap, time=last.time_at_cap)
+        return last._replace(warning=last.warning or touched)
+    except ParameterError as error:
+        if last is None or not last.warning:
+            raise
+        # Only the guard wanted to go on, and formulas need not hold where stock never goes.
+        return last._replace(warning=f"{last.warning} (and at a larger cap, {error})")
+    return last or solved
+
+
+def _room_wanted(solved: Solved, previous: Solved | None) -> tuple[float, str]:
+    """The cap to reach before this solution can be trusted, and the reason for it."""
+    space, plant = solved.space, solved.space.plant
+    if holds_all(plant.axes, space.cap):
+        return 0, ""
+    if matters(solved, near_floor(space)):
+        return 0, ""  # this is not the answer yet: the floor must be lowered first
+    if (guess := own_guess(plant)) > space.cap:
+        return guess, f"its likely_cap is {guess:,.0f}"
+    up, down = longest_steps(plant.axes, space.events)
+    axes = with_floor(_as_used(space), depth_of(space))
+    wanted = _largest_useful(solved, axes, total_stock, space.cap - up - down) + up + down
+    if wanted > space.cap:
+        about = f"up to about {wanted:,.0f}" if wanted < np.inf else "of any size"
+        return wanted, f"its costs do not rule out a total stock {about}"
+    if _gain_varies(solved) and not (previous and same_gain(solved.gain, previous.gain)):
+        return space.cap + 1, "more room was still changing where the plant ends up"
+    if _still_moving(solved, previous, up):
+        return space.cap + 1, "states that the policy avoids were still gaining from more room"
+    return 0, ""
+
+
+def depth_wanted(solved: Solved) -> float:
+    """How far down the floor under a backlog must be before this solution can be trusted."""
+    space = solved.space
+    axes, fall = _as_used(space), longest_fall(stated_axes(space.plant), space.events)
+    if all(axis.low is not None for axis in axes):
+        return 0
+    steps = fall + longest_steps(axes, space.events)[0]
+    return _largest_useful(solved, axes, backlog, depth_of(space) - steps) + steps
+
+
+def passes_through(solved: Solved, states: Mask | slice) -> bool:
+    """Whether the plant may visit one of these states on its way to a closed class."""
+    values = solved.values
+    unweighted = values.label[states][values.visited[states] & (values.weight[states] == 0)]
+    # A weight can also be 0 by underflow, but not in the whole of a closed class.
+    return len(unweighted) > 0 and not np.isin(unweighted, values.label[values.weight > 0]).all()
+
+
+def same_gain(one: float, other: float) -> bool:
+    """Whether more room has left the gain as it was."""
+    return math.isclose(one, other, rel_tol=1e-10, abs_tol=1e-14)
+
+
+def _gain_varies(solved: Solved) -> bool:
+    """Whether the long-run profit depends on the state."""
+    return not same_gain(solved.values.gain.min(), solved.values.gain.max())
+
+
+def _as_used(space: Space) -> tuple[Axis, ...]:
+    """The axes, with an end wherever masks keep one well short of its limit under any policy."""
+    reached = communicating_classes(possible_moves(space.mdp), space.origin, False).nodes
+    longest = max(abs(n) for e in space.events for o in e.options for step in o.steps for n in step)
+    room = space.cap - sum(axis.high or 0 for axis in space.axes if axis.stock)
+    axes = []
+    for axis, values in zip(stated_axes(space.plant), space.x[:, reached], strict=True):
+        if axis.high is None and 2 * (values.max() + longest) < room:
+            axis = axis._replace(high=int(values.max()))
+        if axis.low is None and 2 * (longest - values.min()) < depth_of(space):
+            axis = axis._replace(low=int(values.min()))
+        axes.append(axis)
+    return tuple(axes)
+
+
+def _largest_useful(
+    solved: Solved, axes: tuple[Axis, ...], size: Callable[..., Ints], room: int
+) -> float:
+    """The size beyond which no state can earn the gain, or at least whether `room` holds it.
+
+    A state's `size` is its total stock, or its backlog.
+
+    Put any prices theta on the axes. They cancel in the long run, as what flows in flows out, so
+    while stock stays in a set of states it earns at most the largest, over the set, of
+
+        -running_cost(x) + sum_e rate(x, e) max_k { reward(k) + theta . step(k) }.
+
+    With theta = 0 this is the most that the events could pay, less the running cost. Instants have
+    no rate to limit them, so the prices must leave none of them paying there. Discounting is one
+    more event, which steps back to the start.
+    """
+    space, gain = solved.space, solved.gain
+    far, reach = read_sample(space.plant, axes, 2 * largest_cap(stated_axes(space.plant)))
+    if far is None:
+        return np.inf
+    total, sampled = size(axes, far.x), _options(axes, far, space)
+    need, timed = far.running_cost + gain, slice(sampled.instants, None)
+    # A state that cannot earn its keep may still lie on the way to a better closed class.
+    least = _last_to_open(axes, far, total) if _gain_varies(solved) else 0
+
+    def largest(prices: Floats) -> float:
+        best = np.full(sampled.rates.shape, -np.inf)
+        np.maximum.at(best.T, sampled.event, (sampled.reward + sampled.drift @ prices).T)
+        income = (sampled.rates[:, timed] * best[:, timed]).sum(axis=1) + sampled.pull @ prices
+        paying = (best[:, : sampled.instants] > SAME * np.abs(prices).max()).any(axis=1)
+        highest = total[paying | (income > need + SAME * abs(gain))].max(initial=0)
+        if highest * RUNG > reach:
+            return np.inf
+        return max(total[total > highest].min(initial=total.max()), least)  # the sample has gaps
+
+    rough = largest(np.zeros(len(axes)))
+    if rough <= room or (space.x.shape[1] <= CHEAP and not (sampled.instants and rough == np.inf)):
+        return rough
+    prices = _best_prices(sampled, need, total >= total[total <= room].max(initial=0))
+    return rough if prices is None else min(rough, largest(prices))
+
+
+def _last_to_open(axes: tuple[Axis, ...], far: Reading, sizes: Ints) -> int:
+    """The least size of state by which each option has been possible, if it ever is."""
+    timed = far.owners >= count_instants(far.events)
+    possible = available(axes, far.events, far.x) & ((far.rates[:, far.owners] > 0) | ~timed)
+    return max((sizes[column].min() for column in possible.T if column.any()), default=0)
+
+
+class _Options(NamedTuple):
+    """Each option in each sampled state, and doing nothing if that can be.
+
+    An event's options are listed whatever their masks, which may open between the states sampled.
+    """
+
+    event: Ints  # [option]
+    reward: Floats  # [state, option]
+    drift: Floats  # [state, option, axis] the mean step
+    rates: Floats  # [state, event]
+    pull: Floats  # [state, axis] the drift per unit time that discounting adds
+    instants: int
+
+
+def _options(axes: tuple[Axis, ...], far: Reading, space: Space) -> _Options:
+    rates, n, rows = far.rates, far.x.shape[1], []
+    nothing = Option("", {(0,) * len(axes): 1.0})
+    for e, event in enumerate(far.events):
+        options = [option for option in event.options if option.where is not False]
+        if not options or (rates[:, e] * ~available(axes, [event], far.x).any(axis=1)).any():
+            options.append(nothing)
+        for option in options:
+            reward = np.broadcast_to(option.reward, n)
+            # With no rate to limit it, an instant would defeat any prices even where it is closed.
+            if e < count_instants(far.events):
+                open_ = is_open(axes, option, far.x)
+                reward = np.where(open_ | ~open_.any(), reward, -np.inf)
+            rows.append((e, reward, mean_step(option, n)))
+    owner, reward, drift = (np.stack(column, axis=-1) for column in zip(*rows, strict=True))
+    pull = space.discount * (space.x[:, space.origin] - far.x.T).astype(float)
+    return _Options(owner, reward, drift.swapaxes(1, 2), rates, pull, count_instants(far.events))
+
+
+def _best_prices(sampled: _Options, need: Floats, beyond: Mask) -> Floats | None:
+    """The prices that leave the states `beyond` furthest short of their need: a linear program."""
+    from scipy.optimize import linprog  # slow to import, and seldom wanted
+
+    events, axes = sampled.rates.shape[1], sampled.pull.shape[1]
+    owner = np.broadcast_to(sampled.event, sampled.reward.shape)
+    # Any prices give a bound, so one bracket for each event may serve for all states.
+    cases = np.dstack([owner, sampled.reward, sampled.drift])[
+        beyond[:, None] & (sampled.reward > -np.inf)
+    ]
+    cases = np.unique(cases, axis=0)
+    # The variables are the prices, each event's best bracket, and the largest excess.
+    brackets = -np.eye(events)[cases[:, 0].astype(int)]
+    options = np.hstack([cases[:, 2:], brackets, np.zeros((len(cases), 1))])
+    states = np.hstack([sampled.pull, sampled.rates, -np.ones((len(need), 1))])[beyond]
+    bounds: list = [(None, None)] * (axes + events) + [(-np.abs(need[beyond]).max(), None)]
+    bounds[axes : axes + sampled.instants] = [(0, 0)] * sampled.instants
+    objective = np.eye(len(bounds))[-1]
+    limits = np.concatenate([-cases[:, 1], need[beyond]])
+    result = linprog(objective, np.vstack([options, states]), limits, bounds=bounds)
+    return result.x[:axes] if result.success else None
+
+
+def _still_moving(solved: Solved, previous: Solved | None, up: int) -> bool:
+    """Whether the last growth raised the bias of low states that stock does not stay in.
+
+    An overloaded line with a setup cost shows why. It should start once and never stop, but under
+    a low cap it is made to stop so often that it is best never started.
+    """
+    space, (gain, bias, weight, _, visited, _) = solved.space, solved.values
+    unbounded = [axis.high is None for axis in space.axes]
+    low = space.x[unbounded].sum(axis=0) <= max(up, 1)
+    low &= backlog(stated_axes(space.plant), space.x) <= 1
+    low &= 2 * total_stock(space.axes, space.x) <= (previous or solved).space.cap
+    avoided = np.flatnonzero(low & (weight * visited == 0) & (gain == gain[space.origin]))
+    if previous is None or not len(avoided):
+        return len(avoided) > 0
+    now, before = (v[avoided] - v[space.origin] for v in (bias, previous.values.bias))
+    return bool((now - before).max() > SAME * max(np.abs(now).max(), abs(bias[space.origin])))

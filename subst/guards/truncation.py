@@ -1,0 +1,196 @@
+"""The solver's own limits on an unlimited plant: a cap on total stock, and a floor under a backlog.
+
+They only make the state space finite. Both are moved out until they cannot matter, so what happens
+at them is free to choose, provided that it does not trap the plant there.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from subst.core.events import Axis, Event, Plant, outcomes, total_stock
+from subst.core.limits import largest_cap
+from subst.core.mdp import MDP
+from subst.core.space import Reading, Space, build
+from subst.guards.cycles import staying
+from subst.plants.built_in import is_built_in, trusted
+from subst.plants.checks import read
+from subst.plants.discounting import discounted
+from subst.plants.options import available
+from subst.plants.setups import under_cap
+from subst.runtime.arrays import Floats, Index, Ints, Mask
+from subst.sparse.graph import Graph, communicating_classes
+
+
+class Conditions(NamedTuple):
+    """Where the plant starts, how fast later money loses its worth, and any limit on its stock."""
+
+    start: tuple[int, ...] = ()  # by default, 0 on every axis
+    discount: float = 0.0
+    warehouse: int | None = None  # a cap that is part of the problem, and not just the solver's
+
+
+LONG_RUN = Conditions()
+
+
+def lay_out(plant: Plant, cap: int, conditions: Conditions = LONG_RUN) -> Space:
+    """The core's `build` for any plant: checked as it is read, and with no trap at the cap."""
+
+    def read_under_cap(plant: Plant, x: Ints) -> Reading:
+        _, events, costs = read(plant, x)
+        return Reading(x, under_cap(events, cap), costs)
+
+    space = build(plant, cap, read_under_cap)
+    if conditions.start:
+        is_start = np.equal(conditions.start, space.x.T).all(axis=1)
+        space = space._replace(origin=int(is_start.argmax()))
+    if not is_built_in(plant):  # ours can always wait, by leaving the line idle
+        _cut_short(space, conditions.warehouse)
+    return discounted(space, conditions.discount) if conditions.discount else space
+
+
+def roomy_cap(plant: Plant, stock: int) -> int:
+    """A cap far enough beyond this total stock not to bend what is found there, if one fits."""
+    return min(int(1.5 * stock) + 32, largest_cap(plant.axes))
+
+
+@trusted(wraps="plant")
+class Floored(Plant):
+    """A plant whose axes with no lower end are given one, at minus `depth`."""
+
+    def __init__(self, plant: Plant, depth: int) -> None:
+        self.plant, self.depth = plant, depth
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        return with_floor(self.plant.axes, self.depth)
+
+    def events(self, *x: Ints) -> list[Event]:
+        return self.plant.events(*x)
+
+    def running_costs(self, *x: Ints) -> dict[str, Floats]:
+        return self.plant.running_costs(*x)
+
+    def likely_cap(self) -> float:
+        return self.plant.likely_cap()
+
+
+def with_floor(axes: Sequence[Axis], depth: int) -> tuple[Axis, ...]:
+    """The axes, with a low of minus `depth` for any that has none."""
+    return tuple(axis._replace(low=-depth) if axis.low is None else axis for axis in axes)
+
+
+def stated_axes(plant: Plant) -> tuple[Axis, ...]:
+    """The axes as the plant's author gave them."""
+    return (plant.plant if isinstance(plant, Floored) else plant).axes
+
+
+def backlog(axes: Sequence[Axis], x: Ints) -> Ints:
+    """How far each of the states or steps x[axis, ...] goes below 0 on an axis with no low."""
+    return -x[[axis.low is None for axis in axes]].min(axis=0, initial=0)
+
+
+def longest_fall(axes: Sequence[Axis], events: list[Event]) -> int:
+    """The most by which a backlog can grow at once."""
+    return int(backlog(axes, _steps(events).T).max())
+
+
+def _steps(events: list[Event]) -> Ints:
+    """Every step that can happen, as an array [branch, axis]."""
+    return np.array([step for e in events for option in e.options for step in outcomes(option)])
+
+
+def depth_of(space: Space) -> int:
+    """The deepest backlog in the space. It is 0 if every axis has a low of its own."""
+    return int(backlog(stated_axes(space.plant), space.x).max())
+
+
+def near_floor(space: Space) -> Mask:
+    """The states in which the floor may block an option."""
+    axes = stated_axes(space.plant)
+    return backlog(axes, space.x) > depth_of(space) - longest_fall(axes, space.events)
+
+
+def nearest(grid: Ints, stock: Sequence[bool], x: Ints) -> Ints:
+    """For each of the states x[axis, state], the number of a state of `grid` that is like it.
+
+    A state within the grid is its own. Any other has its largest stocks cut to a common level, as
+    high as fits. That keeps the small ones, which decide what is available.
+    """
+    low, high = grid.min(axis=1, keepdims=True), grid.max(axis=1, keepdims=True)
+    shape = (high - low + 1).ravel()
+    keys = np.ravel_multi_index(tuple(grid - low), shape)
+    order = keys.argsort()
+
+    def find(states: Ints) -> tuple[Ints, Mask]:
+        asked = np.ravel_multi_index(tuple(states - low), shape)
+        rows = order[keys.searchsorted(asked, sorter=order).clip(max=len(keys) - 1)]
+        return rows, keys[rows] == asked
+
+    def cut(states: Ints, level: Ints) -> Ints:
+        return np.where(np.array(stock)[:, None], np.minimum(states, level), states)
+
+    rows, found = find(x := x.clip(low, high))
+    outside = x[:, ~found]
+    fits, too_high = np.zeros(outside.shape[1], int), np.full(outside.shape[1], high.max())
+    while (too_high - fits > 1).any():  # bisect on the level
+        level = (fits + too_high) // 2
+        _, inside = find(cut(outside, level))
+        fits, too_high = np.where(inside, level, fits), np.where(inside, too_high, level)
+    rows[~found], _ = find(cut(outside, fits))
+    return rows
+
+
+def possible_moves(mdp: MDP) -> Graph:
+    """The graph of every jump that some policy could make."""
+    option = np.repeat(np.arange(mdp.allowed.shape[1]), np.diff(mdp.first_branch))
+    possible = (mdp.allowed & _happens(mdp, slice(None)))[:, option]
+    start = np.append(0, possible.sum(axis=1).cumsum()).astype(Index)
+    return Graph(start, mdp.target[possible], np.zeros(0))
+
+
+def _can_be_left(mdp: MDP) -> Mask:
+    """The states from which some policy could go where none could come back."""
+    graph = possible_moves(mdp)
+    label = communicating_classes(graph, 0, True).label
+    tails = np.repeat(label, np.diff(graph.start))
+    return np.isin(label, tails[tails != label[graph.other]])
+
+
+def _events(mdp: MDP) -> Ints:
+    """The event of each option."""
+    return np.repeat(np.arange(mdp.rate.shape[1]), np.diff(mdp.first_option))
+
+
+def _happens(mdp: MDP, states: Ints | slice) -> Mask:
+    """Whether the event of each option [state, option] can happen."""
+    return (mdp.rate[states] > 0)[:, _events(mdp)] | (_events(mdp) < mdp.instants)
+
+
+def _cut_short(space: Space, warehouse: int | None) -> None:
+    """Reopen, in place, the options that the solver's limits must not close.
+
+    Closing an option is harmless but in two cases. Where nothing lowers total stock, the cap would
+    be a trap, as when a full queue leaves no room for the part that it waits for. And an event that
+    cannot wait would be forced to another option, which may be a step from which there is no way
+    back. Then the option stays open, and its step is cut short at the `nearest` state.
+    """
+    mdp, axes, x, events = space.mdp, space.axes, space.x, space.events
+    stated = available(stated_axes(space.plant), events, x, warehouse)
+    steps = _steps(events)
+    at = np.flatnonzero((stated & ~mdp.allowed).any(axis=1))
+    allowed, target, total = mdp.allowed[at], mdp.target[at], total_stock(axes, x)
+    closed, event, first = stated[at] & ~allowed, _events(mdp), mdp.first_branch[:-1]
+    raises = np.maximum.reduceat(total_stock(axes, steps.T), first) > 0
+    lowers = np.logical_or.reduceat(total[target] < total[at, None], first, axis=1)
+    reopened = closed & raises & ~(allowed & lowers & _happens(mdp, at)).any(axis=1, keepdims=True)
+    can_wait = (allowed & staying(mdp, at)) @ (event[:, None] == event)
+    forced = closed & (event >= mdp.instants) & ~can_wait
+    if forced.any():
+        reopened |= forced & _can_be_left(mdp)[at, None]
+    mdp.allowed[at] |= reopened
+    chance = np.broadcast_to(mdp.probability, mdp.target.shape)[at]
+    s, b = np.nonzero(np.repeat(reopened, np.diff(mdp.first_branch), axis=1) & (chance > 0))
+    if len(s):
+        mdp.target[at[s], b] = nearest(x, [axis.stock for axis in axes], x[:, at[s]] + steps[b].T)

@@ -1,0 +1,40 @@
+"""Discounting, as one more event.
+
+Put V(x) = g / b + v(x) - v(start) into the equation b V = running + sum_e q max_k {...} of the
+discount rate b. The result is the long-run equation of a plant that is also sent back to its start
+at the rate b. So the solver for long-run profit finds discounted profit too.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subst.core.growth import Solved
+from subst.core.mdp import MDP
+from subst.core.space import Space
+from subst.runtime.arrays import Floats, Index, Ints
+
+
+def restarted(mdp: MDP, origin: int, rate: float) -> MDP:
+    """The process with one more event, which sends it back to `origin`."""
+
+    def widened(table: NDArray, value: float) -> NDArray:
+        return np.column_stack([table, np.full(len(table), value, table.dtype)])
+
+    def longer(first: Ints) -> Ints:
+        return np.append(first, first[-1] + 1).astype(Index)
+
+    options = longer(mdp.first_option), widened(mdp.reward, 0), longer(mdp.first_branch)
+    branches = widened(mdp.probability, 1), widened(mdp.target, origin)
+    allowed = widened(mdp.allowed, True)
+    return MDP(mdp.running, widened(mdp.rate, rate), *options, *branches, allowed, mdp.instants)
+
+
+def discounted(space: Space, rate: float) -> Space:
+    """The space whose long-run profit is `rate` times the discounted profit from its origin."""
+    return space._replace(mdp=restarted(space.mdp, space.origin, rate), discount=rate)
+
+
+def present_value(solved: Solved) -> Floats:
+    """The discounted profit V from each state."""
+    space, bias = solved.space, solved.values.bias
+    return solved.gain / space.discount + (bias - bias[space.origin])

@@ -1,0 +1,145 @@
+"""One line that yields any number of grades."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from subst.core import parameters as valid
+from subst.core.events import Axis, Event, Option, Plant
+from subst.core.model import Model
+from subst.plants.built_in import trusted
+from subst.runtime.arrays import Floats, Ints
+
+Check = Callable[[str, Any], Any]
+
+
+@trusted()
+@dataclass(frozen=True, kw_only=True)
+class GradesModel(Plant):
+    """A line that yields one of several grades at random, listed lowest first. Immutable.
+
+    The rules are those of `Model`. A customer whose own grade is in stock is always served. A
+    better grade may stand in at any stock, and a worse one only when the customer's own has run
+    out. The sale is made at the lower grade's price, less the cost of the substitution. Event
+    "demand 1" has the options "own", "lose", "from 2", "from 3" and so on.
+
+    Parameters
+    ----------
+    mu
+        Production rate.
+    yields
+        The probability that a finished unit is of each grade. They sum to 1.
+    demands, prices
+        The demand rate and the price of each grade.
+    holding
+        The holding cost of each grade, per unit and unit time; above 0.
+    substitution
+        A matrix with a row for each class of customer and a column for each grade: the cost of
+        serving that customer from that grade, or None if it is not allowed. The diagonal is 0.
+        For two grades, (4.3) is ``[[0, s2 - s1], [s2 - s1 + alpha * c2, 0]]``.
+    lost_sales
+        A lost sale costs this multiple of its price, as in (4.4).
+    interior
+        Whether a better grade may stand in while the customer's own is in stock.
+
+    Examples
+    --------
+    >>> import subst
+    >>> model = subst.GradesModel(
+    ...     mu=0.8, yields=[0.2, 0.3, 0.5], demands=[0.2, 0.2, 0.2], prices=[500, 750, 1000],
+    ...     holding=[5, 5, 5], substitution=[[0, 250, 500], [None, 0, 250], [None, None, 0]],
+    ... )
+    >>> subst.decide(model, subst.optimal(model).policy, 0, 0, 8)["demand 1"]
+    'from 3'
+    """
+
+    mu: float
+    yields: Sequence[float]
+    demands: Sequence[float]
+    prices: Sequence[float]
+    holding: Sequence[float]
+    substitution: Sequence[Sequence[float | None]]
+    lost_sales: float = 1.2
+    interior: bool = True
+
+    def __post_init__(self) -> None:
+        n = len(per_grade(valid.probability)("yields", self.yields))
+        checks: dict[str, Check] = {
+            "mu": valid.amount,
+            "yields": per_grade(valid.probability),
+            "demands": per_grade(valid.amount, n),
+            "prices": per_grade(valid.amount, n),
+            "holding": per_grade(valid.holding_cost, n),
+            "substitution": per_pair(valid.amount, n),
+            "lost_sales": valid.amount,
+            "interior": valid.switch,
+        }
+        valid.fill_defaults(self, checks)
+        for name, check in checks.items():
+            object.__setattr__(self, name, check(name, getattr(self, name)))
+        if not math.isclose(sum(self.yields), 1, rel_tol=1e-9):
+            raise valid.refuse("yields", self.yields, f"must sum to 1, not {sum(self.yields):.10g}")
+        for i, row in enumerate(self.substitution):
+            if row[i]:
+                cause = "must be 0: a customer's own grade is no substitute"
+                raise valid.refuse(f"substitution[{i}][{i}]", row[i], cause)
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        return tuple(Axis(f"x{i + 1}") for i in range(len(self.yields)))
+
+    def running_costs(self, *x: Ints) -> dict[str, Floats]:
+        return {"holding": (np.transpose(x[: len(self.holding)]) * self.holding).sum(axis=1)}
+
+    def events(self, *x: Ints) -> list[Event]:
+        """Production, and one demand for each grade."""
+        grades, stay = range(len(x)), {(0,) * len(x): 1.0}
+        make = {tuple(int(k == j) for k in grades): self.yields[j] for j in grades}
+        take = [{tuple(-int(k == j) for k in grades): 1.0} for j in grades]
+        events = [Event("production", self.mu, [Option("idle", stay), Option("produce", make)])]
+        for i, price in enumerate(self.prices):
+            out = x[i] == 0
+            options = [
+                Option("own", take[i], price),
+                Option("lose", stay, 0, {"lost sales": self.lost_sales * price}, out),
+            ]
+            for j, cost in enumerate(self.substitution[i]):
+                if j != i and cost is not None:
+                    sale, where = self.prices[min(i, j)], (self.interior and j > i) or out
+                    options += [
+                        Option(f"from {j + 1}", take[j], sale, {"substitution": cost}, where)
+                    ]
+            events.append(Event(f"demand {i + 1}", self.demands[i], options))
+        return events
+
+    def likely_cap(self) -> float:
+        """As for a single product with the whole demand, at the mean price."""
+        demand = sum(self.demands)
+        price = float(np.average(self.prices, weights=self.demands)) if demand else 0.0
+        pooled = Model(
+            h=min(self.holding), mu=self.mu, p=1, lambda1=demand, lambda2=0, s1=price, s2=price,
+            lost_sales=self.lost_sales,
+        )  # fmt: skip
+        return pooled.likely_cap()
+
+
+def per_grade(check: Check, n: int | None = None) -> Check:
+    """A check for a list of `n` values, each of which passes `check`. It returns a tuple."""
+
+    def checked(name: str, values: Any) -> tuple:
+        listed = np.asarray(values).tolist() if hasattr(values, "__array__") else values
+        if not isinstance(listed, list | tuple) or not listed:
+            raise valid.refuse(name, values, "must be a list with one entry for each grade")
+        if n is not None and len(listed) != n:
+            raise valid.refuse(name, values, f"must have {n} entries, one for each grade")
+        return tuple(check(f"{name}[{i}]", value) for i, value in enumerate(listed))
+
+    return checked
+
+
+def per_pair(check: Check, n: int) -> Check:
+    """A check for an `n` by `n` matrix whose entries are None or pass `check`."""
+    return per_grade(per_grade(lambda name, v: None if v is None else check(name, v), n), n)

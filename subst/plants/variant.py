@@ -1,0 +1,225 @@
+"""Any plant, with any of four features: batches, backorders, phases and a setup cost."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from subst.core import parameters as valid
+from subst.core.events import Axis, Event, Instant, Plant, ends, instants_first
+from subst.core.model import Model
+from subst.plants.backorders import (
+    LIST,
+    BackorderModel,
+    above_low,
+    classes_of,
+    from_stock,
+    waiting_cost,
+    with_backorders,
+)
+from subst.plants.batches import BatchModel, check_batch_size, in_batches
+from subst.plants.built_in import innermost, is_built_in, trusted
+from subst.plants.checks import check_axes, check_is_plant, costs_of, events_of, read
+from subst.plants.grades import per_grade
+from subst.plants.phases import in_phases
+from subst.plants.setups import with_setups
+from subst.runtime.arrays import Floats, Ints
+
+MOST_PHASES = 100  # the time then varies by a tenth of its mean, and the states run out
+PHASE, RUNNING = "phase", "running"
+
+
+def _check_phases(name: str, value: object) -> int:
+    if (phases := valid.count(name, value, 1)) > MOST_PHASES:
+        raise valid.refuse(name, phases, f"must be at most {MOST_PHASES}")
+    return phases
+
+
+CHECKS: dict[str, Any] = {
+    "batch_size": check_batch_size,
+    "backlog_limit": valid.count,
+    "waiting_costs": per_grade(valid.amount),
+    "phases": _check_phases,
+    "setup_cost": valid.amount,
+}
+NEUTRAL = {"batch_size": 1, "phases": 1, "setup_cost": 0}  # values that leave the line as it was
+
+
+@trusted(wraps="plant")
+@dataclass(frozen=True)
+class Variant(Plant):
+    """A plant with more features, in any combination. Immutable.
+
+    The state is the plant's, then ``phase`` if there are phases, then ``running`` if there is a
+    setup cost. The line starts stopped, with no work done. The plant's own limits and instants
+    still hold, and a feature at its neutral value, such as ``phases=1``, changes no result.
+
+    Parameters
+    ----------
+    plant
+        A `Model`, `TwoWayModel` or `GradesModel`, or any plant with an event "production".
+    batch_size
+        The units finished at once, as in `BatchModel`. Capacity stays as it was.
+    backlog_limit, waiting_costs
+        The most customers of each class who may wait, and for each class the cost of one who does,
+        per unit time. As in `BackorderModel`, a new unit or batch may be passed to one class's
+        list, which is decided before its yield is seen. The instant "waiting list" serves those
+        who wait from the stock of other grades. A customer pays on joining the list, which lies
+        below the `low` of their axis.
+    phases
+        A unit or batch takes so many exponential phases, from 1 to 100, with the same mean in all.
+        The phase is seen, work may be paused without loss, and unfinished work is free to hold.
+    setup_cost
+        Paid each time the line goes from stopped to running; pausing counts as stopping. The line
+        may be switched after any event, once that event's outcome is seen. So "production" is an
+        `Instant`, and the event that finishes work is called "output".
+
+    Examples
+    --------
+    >>> import subst
+    >>> model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+    >>> plant = subst.Variant(model, phases=2, setup_cost=500)
+    >>> [axis.name for axis in plant.axes], round(subst.optimal(plant).profit_rate, 2)
+    (['x1', 'x2', 'phase', 'running'], 219.75)
+    """
+
+    plant: Plant
+    _: KW_ONLY
+    batch_size: int | None = None
+    backlog_limit: int | None = None
+    waiting_costs: Sequence[float] | None = None
+    phases: int | None = None
+    setup_cost: float | None = None
+
+    def __post_init__(self) -> None:
+        check_is_plant("plant", self.plant)
+        valid.fill_defaults(self, CHECKS)
+        for name, check in CHECKS.items():
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, check(name, getattr(self, name)))
+        if (self.backlog_limit is None) != (self.waiting_costs is None):
+            raise valid.ParameterError("backlog_limit and waiting_costs need each other")
+        flat = self._flat
+        check_axes(flat.plant.axes)
+        if flat.waiting_costs and len(flat.waiting_costs) != len(flat._lists):
+            cause = f"must have {len(flat._lists)} entries, one for each class"
+            raise valid.refuse("waiting_costs", flat.waiting_costs, cause)
+        check_axes(flat._axes)
+        Variant.events(self, *np.zeros((len(flat._axes), 1), np.int64))  # a misfit shows at once
+
+    @property
+    def _flat(self) -> "Variant":
+        """The same plant as one `Variant`, so that the features apply in their right order."""
+        return self._merged or self
+
+    @cached_property
+    def _merged(self) -> "Variant | None":
+        plant, features = unwrapped(self.plant)
+        if plant is self.plant:
+            return None
+        for name in CHECKS:
+            if (value := getattr(self, name)) is not None:
+                if name in features:
+                    cause = f"the plant has {name} = {features[name]} already"
+                    raise valid.refuse(name, value, cause)
+                features[name] = value
+        return Variant(plant, **features)
+
+    @cached_property
+    def _lists(self) -> list[int]:
+        """The axes on which customers wait."""
+        if self.backlog_limit is None:
+            return []
+        return [customers.axis for customers in classes_of(events_of(self.plant))]
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        return self._flat._axes
+
+    @cached_property
+    def _axes(self) -> tuple[Axis, ...]:
+        axes = list(self.plant.axes)
+        for i in self._lists:
+            if (low := axes[i].low) is not None:
+                axes[i] = axes[i]._replace(low=low - (self.backlog_limit or 0))
+        if self.phases is not None:
+            axes.append(Axis(PHASE, high=self.phases - 1, stock=False))
+        if self.setup_cost is not None:
+            axes.append(Axis(RUNNING, high=1, stock=False))
+        return tuple(axes)
+
+    def _on_hand(self, x: Sequence[Ints]) -> Ints:
+        """The states as the plant within sees them."""
+        lows, _ = ends(self.plant.axes)
+        return np.array([np.maximum(net, low) for net, low in zip(x, lows, strict=False)])
+
+    def running_costs(self, *x: Ints) -> dict[str, Floats]:
+        flat = self._flat
+        costs = costs_of(flat.plant, flat._on_hand(x))
+        if flat.waiting_costs:
+            net = above_low(flat.plant.axes, np.array(x))[flat._lists]
+            waiting = waiting_cost(flat.waiting_costs, list(net))
+            costs["waiting"] = costs.get("waiting", 0.0) + waiting
+        return costs
+
+    def events(self, *x: Ints) -> list[Event]:
+        """The plant's events, with each feature applied in turn."""
+        flat, axes, states = self._flat, self._flat.plant.axes, np.array(x[: len(self._flat._axes)])
+        events = read(flat.plant, flat._on_hand(x)).events
+        if flat.batch_size not in (None, 1):
+            if isinstance(flat.plant, BackorderModel):
+                cause = "comes before backorders; give backlog_limit to this Variant too"
+                raise valid.refuse("batch_size", flat.batch_size, cause)
+            events = in_batches(events, flat.batch_size)
+        if flat.backlog_limit is not None:
+            events = with_backorders(axes, events, states[: len(axes)], flat.backlog_limit)
+            if self._is_backorder_model:  # which never serves its lists from the shelves
+                keep, *serving = events[0].options
+                events[0] = Instant(LIST, [keep, *(o._replace(where=False) for o in serving)])
+        if flat.phases is not None:
+            events = in_phases(events, flat.phases, states[len(axes)])
+        if flat.backlog_limit is not None:  # after the phases, of which only the last takes stock
+            events = from_stock(axes, flat._lists, events, states)
+        if flat.setup_cost is not None:
+            switch, events = with_setups(flat._axes, events, flat.setup_cost, states)
+            # A plant's own instants may make room for a full line, so they act before it must
+            # stop. Ours have no such limits, and their rules judge the line first.
+            events = [switch, *events] if is_built_in(flat.plant) else [*events, switch]
+        return instants_first(events)
+
+    @property
+    def _is_backorder_model(self) -> bool:
+        """Whether this is a `BackorderModel` with nothing added but neutral features."""
+        neutral = all(getattr(self._flat, name) in (None, n) for name, n in NEUTRAL.items())
+        return neutral and type(innermost(self.plant)) is BackorderModel
+
+    def likely_cap(self) -> float:
+        """The guess of the plant within."""
+        return self.plant.likely_cap()
+
+
+def unwrapped(plant: Plant) -> tuple[Plant, dict[str, Any]]:
+    """A plant without the features that a `Variant` can add, and those features."""
+    if type(plant) is Variant:
+        flat = plant._flat
+        given = {name: value for name in CHECKS if (value := getattr(flat, name)) is not None}
+        return flat.plant, given
+    if type(plant) is BatchModel:
+        return _bare(plant), {"batch_size": plant.batch_size}
+    if type(plant) is BackorderModel:
+        waiting = {"backlog_limit": plant.backlog_limit, "waiting_costs": (plant.w1, plant.w2)}
+        return _bare(plant), waiting
+    return plant, {}
+
+
+def has_setups(plant: Plant) -> bool:
+    """Whether the plant is a `Variant` whose line costs money to start."""
+    return isinstance(plant, Variant) and bool(plant._flat.setup_cost)
+
+
+def _bare(model: Model) -> Model:
+    bare = object.__new__(Model)  # its numbers have been checked, and warned of
+    vars(bare).update({field.name: getattr(model, field.name) for field in fields(Model)})
+    return bare

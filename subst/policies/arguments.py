@@ -1,0 +1,81 @@
+"""Checks on what a caller passes to the public tools: a plant, a policy, a state or a discount."""
+
+import inspect
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from subst.core import parameters as valid
+from subst.core.events import Plant
+from subst.guards.stability import check_plant
+from subst.guards.truncation import Conditions
+from subst.plants.built_in import is_built_in
+from subst.policies.table import warehouse_of
+
+Start = Sequence[int] | Mapping[str, int]
+
+_last_checked: tuple = ()
+
+
+def check_policy(plant: Any, policy: Any, long_run: bool = True) -> None:
+    """Refuse a faulty plant, and anything that is not a policy, such as the result holding one.
+
+    See `check_plant` for `long_run`.
+    """
+    if not (hasattr(policy, "wishes") or callable(policy)) or _is_a_class(policy):
+        cause = "pass result.policy, a ThresholdRule, or a function of the state"
+        raise valid.refuse("policy", type(policy).__name__, f"is not a policy; {cause}")
+    if is_built_in(plant):
+        return
+    # `evaluate` will find out whether a function stops.
+    stops = getattr(policy, "cap", None) is not None or not hasattr(policy, "wishes")
+    limits = warehouse_of(policy), stops, long_run
+    # The checks take milliseconds, and `decide` is called in loops, so they are not repeated for
+    # a plant whose attributes have the same values as last time.
+    global _last_checked
+    if (case := (type(plant), _contents(plant), limits)) != _last_checked:
+        check_plant(plant, *limits)
+        _last_checked = case
+
+
+def _contents(plant: Any) -> object:
+    """The values of a plant's attributes. If they cannot be recorded, it equals nothing else."""
+    import cloudpickle  # only a plant of the user's own needs it
+
+    try:
+        return cloudpickle.dumps(vars(plant))
+    except Exception:
+        return object()
+
+
+def _is_a_class(policy: Any) -> bool:
+    """Whether it still has to be made. A class whose `wishes` is static will do as it is."""
+    if not isinstance(policy, type):
+        return False
+    wishes = inspect.getattr_static(policy, "wishes", None)
+    return wishes is None or inspect.isfunction(wishes)
+
+
+def check_state(plant: Plant, state: Any, name: str = "state") -> tuple[int, ...]:
+    """One whole number for each axis, and within it. A dict names those that are not 0."""
+    axes, names = plant.axes, ", ".join(str(axis.name) for axis in plant.axes)
+    if isinstance(state, Mapping):
+        if not set(state) <= {axis.name for axis in axes}:
+            raise valid.refuse(name, state, f"may name only {names}")
+        state = [state.get(axis.name, 0) for axis in axes]
+    values = [state] if isinstance(state, str) or not isinstance(state, Iterable) else list(state)
+    if len(values) != len(axes):
+        raise valid.refuse(name, state, f"must give one number for each of {names}")
+    for axis, value in zip(axes, values, strict=True):
+        most = 10**15 if axis.high is None else axis.high
+        least = -(10**15) if axis.low is None else axis.low
+        if valid.count(axis.name, value, least) > most:
+            raise valid.refuse(axis.name, value, f"must be at most {most:g}")
+    return tuple(map(int, values))
+
+
+def check_conditions(plant: Plant, start: Any, discount: Any) -> Conditions:
+    """The starting state and the discount rate that a caller gave, if any."""
+    rate = 0.0 if discount is None else valid.amount("discount", discount)
+    if discount is not None and rate == 0:
+        raise valid.refuse("discount", rate, "must be above 0; leave it out for the long run")
+    return Conditions(() if start is None else check_state(plant, start, "start"), rate)

@@ -1,0 +1,148 @@
+"""The whole method on one page: policy iteration under a cap on stock, in NumPy and SciPy.
+
+In state s, event e happens at the rate q_e(s). We then pick one of its options k, earn r_k(s), and
+jump by the transition matrix P_k. The best long-run profit per unit time g (the gain) and the
+relative values v (the bias) solve the Bellman equation, of which (4.2) and (4.5) are instances:
+
+    g = running(s) + sum_e q_e(s) max_k { r_k(s) + (P_k v)(s) - v(s) }.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import spsolve
+
+from subst.core import ConvergenceError, Instant, Option, ParameterError, Plant, TooLargeError
+
+MOST_STATES, MOST_ROUNDS = 250_000, 500
+Policy = dict[str, np.ndarray]  # for each event, the number of the option taken in each state
+
+
+class Decision(NamedTuple):
+    """One event as matrices. An extra last option does nothing, where no other is available."""
+
+    rate: np.ndarray  # [state]
+    options: list[str]
+    rewards: np.ndarray  # [option, state], and -inf where the option is not available
+    transitions: list[sparse.csr_array]  # [option][state, next state]
+
+
+class MDP(NamedTuple):
+    """A plant under a cap on total stock."""
+
+    states: np.ndarray  # [state, axis]
+    running: np.ndarray  # [state] the profit per unit time between events
+    events: dict[str, Decision]
+
+
+class Solution(NamedTuple):
+    """An optimal policy, with its gain and its bias."""
+
+    profit_rate: float
+    bias: np.ndarray
+    policy: Policy
+    mdp: MDP
+
+
+def states(plant: Plant, cap: int) -> np.ndarray:
+    """Every state whose total stock is at most `cap`, one in each row."""
+    lows = [axis.low or 0 for axis in plant.axes]
+    if any(axis.low is None for axis in plant.axes):
+        raise ParameterError("an Axis with low=None needs subst.optimal", "plant")
+    highs = [cap - sum(lows) if axis.high is None else axis.high for axis in plant.axes]
+    shape = np.subtract(highs, lows) + 1
+    if shape.prod(dtype=float) > MOST_STATES:
+        raise TooLargeError(f"a cap of {cap} gives so many states that it needs subst.optimal")
+    grid = np.argwhere(np.ones(shape)) + lows
+    return grid[grid @ [axis.stock for axis in plant.axes] <= cap]
+
+
+def option_matrices(option: Option, x: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
+    """The rewards r_k and the matrix P_k. An option is not available if it could leave x."""
+    n, number = len(x), {state: s for s, state in enumerate(map(tuple, x.tolist()))}
+    available, P = np.full(n, option.where, bool), sparse.csr_array((n, n))
+    for step, chance in option.steps.items():
+        target = np.array([number.get(state, -1) for state in map(tuple, (x + step).tolist())])
+        available &= (target >= 0) | (chance == 0)
+        chances = np.where(available, chance, 0.0)
+        P += sparse.csr_array((chances, (np.arange(n), target.clip(0))), shape=(n, n))
+    if P.min() < 0 or not np.allclose(P.sum(axis=1)[available], 1):
+        raise ParameterError(f"the chances of {option.name!r} must be probabilities that sum to 1")
+    return np.where(available, option.reward, -np.inf), P
+
+
+def matrices(plant: Plant, cap: int) -> MDP:
+    """The plant's rewards and transition matrices, for this solver or for any other."""
+    x, events = states(plant, cap), {}
+    for event in plant.events(*x.T):
+        if isinstance(event, Instant):
+            raise ParameterError(f"the Instant {event.name!r} needs subst.optimal", "plant")
+        if event.name in events or not np.all(event.rate >= 0):
+            raise ParameterError(f"{event.name!r} needs a name of its own and a rate of 0 or more")
+        pairs = [option_matrices(option, x) for option in event.options]
+        blocked = np.all([reward == -np.inf for reward, _ in pairs], axis=0)
+        pairs.append(option_matrices(Option("nothing", {(0,) * x.shape[1]: 1}, where=blocked), x))
+        rewards, transitions = np.array([r for r, _ in pairs]), [P for _, P in pairs]
+        names = [option.name for option in event.options] + ["nothing"]
+        events[event.name] = Decision(np.full(len(x), event.rate), names, rewards, transitions)
+    return MDP(x, -sum(plant.running_costs(*x.T).values(), np.zeros(len(x))), events)
+
+
+def evaluate(mdp: MDP, policy: Policy) -> tuple[float, np.ndarray]:
+    """Policy evaluation: solve g = r + Q v for the policy's reward rate r and generator Q."""
+    n = len(mdp.states)
+    r, Q = mdp.running.copy(), sparse.csr_array((n, n))
+    for name, (rate, _, rewards, transitions) in mdp.events.items():
+        r += rate * rewards[policy[name], np.arange(n)]
+        for k, P in enumerate(transitions):
+            Q += sparse.diags_array(rate * (policy[name] == k)) @ (P - sparse.eye_array(n))
+    # There is one gain for all states only if just one class of states is never left.
+    count, label = connected_components(Q != 0, connection="strong")
+    source, target = label[np.array(Q.nonzero())]
+    if count - len(set(source[source != target])) > 1:
+        raise ParameterError("a policy with several closed classes needs subst.optimal", "plant")
+    # The bias is fixed only up to a constant. So v(0) = 0, and g takes its place as an unknown.
+    unknowns = spsolve(sparse.hstack([np.ones((n, 1)), -Q[:, 1:]], format="csc"), r)
+    return float(unknowns[0]), np.append(0, unknowns[1:])
+
+
+def improve(mdp: MDP, bias: np.ndarray, policy: Policy) -> Policy:
+    """Policy improvement: in each state, each event takes the option with the highest value."""
+    greedy = {}
+    for name, (_, _, rewards, transitions) in mdp.events.items():
+        value = rewards + [P @ bias - bias for P in transitions]
+        # The present option wins a tie, so that the iteration ends.
+        value[policy[name], np.arange(len(bias))] += 1e-12 * np.abs(bias).max()
+        greedy[name] = value.argmax(axis=0)
+    return greedy
+
+
+def policy_iteration(mdp: MDP) -> Solution:
+    """Start from each event's last available option. Evaluate and improve until nothing changes."""
+    available = {name: np.isfinite(event.rewards) for name, event in mdp.events.items()}
+    policy = {name: mask.cumsum(axis=0).argmax(axis=0) for name, mask in available.items()}
+    for _ in range(MOST_ROUNDS):
+        gain, bias = evaluate(mdp, policy)
+        better = improve(mdp, bias, policy)
+        if np.isfinite(gain) and all((better[name] == policy[name]).all() for name in policy):
+            return Solution(gain, bias, policy, mdp)
+        policy = better
+    raise ConvergenceError("policy iteration found no finite answer; subst.optimal may say why")
+
+
+def optimal(plant: Plant) -> Solution:
+    """Grow the cap until neither the gain nor the bias of the lowest states changes.
+
+    Stock that pays only far beyond that cap goes unseen, unless the plant's `likely_cap` says so.
+    """
+    events = plant.events(*states(plant, 0).T)
+    steps = [abs(sum(step)) for e in events for option in e.options for step in option.steps]
+    cap, before = int(min(max(plant.likely_cap(), 8 + 2 * max(steps)), MOST_STATES)), None
+    while True:
+        gain, bias, _, mdp = solution = policy_iteration(matrices(plant, cap))
+        now = np.append(gain, bias[np.abs(mdp.states).sum(axis=1) <= 2])
+        if before is not None and np.abs(now - before).max() <= 1e-10 * np.abs(now).max():
+            return solution
+        cap, before = cap + cap // 2, now

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from subst.engine.mdp import Floats, Ints
 from subst.fluid.thesis_line import ON_THE_LINE, net_rates
 from subst.model.events import Axis, Event, Plant, trusted
-from subst.model.two_grades import Model
+from subst.model.two_grades import Model, penalties
 
 
 def regime(model: Model) -> str:
@@ -34,7 +34,7 @@ def fluid_line(model: Model, T2: float = 0) -> tuple[float, float] | None:
     (h1, h2), (net1, net2), p = model.holding, net_rates(model), model.p
     if h2 <= h1 or model.lambda1 == 0:
         return None
-    c1, c2, d, _ = model._penalties()
+    c1, c2, d, _ = penalties(model)
     r1, r2, surplus = model.s1 + c1, model.s2 + c2, _surplus(model)
     match regime(model):
         case "both short":

@@ -6,7 +6,7 @@ added: to wait, to pass new units to another class's list, and to serve a list f
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -23,12 +23,13 @@ from subst.model.events import (
     Option,
     Step,
     ends,
+    is_demand,
     outcomes,
     trusted,
 )
 from subst.model.line import production, works
 from subst.model.two_grades import PLANE, Model
-from subst.model.validation import ParameterError
+from subst.model.validation import CHECK, ParameterError
 
 LIST, WAIT = "waiting list", "wait"
 
@@ -68,11 +69,9 @@ class BackorderModel(Model):
     'wait'
     """
 
-    w1: float
-    w2: float
-    backlog_limit: int
-
-    _checks = {"w1": valid.amount, "w2": valid.amount, "backlog_limit": valid.count}
+    w1: float = field(metadata={CHECK: valid.amount})
+    w2: float = field(metadata={CHECK: valid.amount})
+    backlog_limit: int = field(metadata={CHECK: valid.count, "neutral": 0})
 
     @property
     def axes(self) -> tuple[Axis, ...]:
@@ -103,7 +102,7 @@ class Customers(NamedTuple):
 def classes_of(events: list[Event]) -> list[Customers]:
     """The classes that can wait. Each is an event "demand ..." whose option "own" takes a unit."""
     classes = []
-    for event in (event for event in events if str(event.name).startswith("demand")):
+    for event in filter(is_demand, events):
         sales = [(axis, o) for o in event.options if (axis := _takes_from(o)) is not None]
         own = [sale for sale in sales if sale[1].name == "own"]
         if not own or WAIT in (option.name for option in event.options):
@@ -153,8 +152,10 @@ def with_backorders(
             step = _moved((0,) * len(x), [source], axis)
             name = f"serve {i + 1} from {source + 1}"
             shelves.append(_handing(Option(name, {step: 1.0}, where=where), 1.0, sale, own))
+        if not substitutes:
+            continue
         name = ("pass down", "pass up")[i] if len(classes) == 2 else f"pass to {i + 1}"
-        for work in working if substitutes else []:
+        for work in working:
             title = name if len(working) == 1 else f"{work.name}, {name}"
             options[line.name].append(_passing(work._replace(name=title), customers, net))
     return [Instant(LIST, shelves), *(e._replace(options=options[e.name]) for e in events)]
@@ -168,13 +169,13 @@ def above_low(axes: Sequence[Axis], x: Ints) -> Ints:
 def from_stock(axes: Sequence[Axis], lists: list[int], events: list[Event], x: Ints) -> list[Event]:
     """The events, with each option closed where it would take stock that is not on hand.
 
-    The axes of the `lists` now reach below the plant's own, so they no longer see to that.
+    The axes of the `lists` now reach below the plant's own low ends, which used to prevent that.
     """
     net = above_low(axes, x)
 
     def on_hand(event: Event, option: Option) -> Option:
         where = option.where
-        waits = option.name == WAIT and str(event.name).startswith("demand")
+        waits = option.name == WAIT and is_demand(event)
         if where is not False and not waits:
             for step, chance in option.steps.items():
                 for i in (i for i in lists if step[i] < 0):
@@ -201,8 +202,9 @@ def _passing(work: Option, customers: Customers, x: Ints) -> Option:
             for source in set(spare[:count]):
                 handed[source] = handed[source] + chance * spare[:count].count(source)
     where = work.where & (x[axis] < 0) & bool(sales)
-    for step in (step for step in outcomes(work) if step[axis] < 0):  # none is there to work on
-        where = where & (work.steps[step] == 0)
+    for step in outcomes(work):
+        if step[axis] < 0:  # this work uses up a unit of the grade, and there is none in stock
+            where = where & (work.steps[step] == 0)
     option = work._replace(steps=dict(steps))
     for source, sale in sales.items():
         option, where = _handing(option, handed[source], sale, own), where & sale.where
@@ -211,7 +213,9 @@ def _passing(work: Option, customers: Customers, x: Ints) -> Option:
 
 def _moved(step: Step, sources: list[int], axis: int) -> Step:
     """The step, and then one unit from each of the `sources` to the list on `axis`."""
-    return tuple(n + len(sources) * (i == axis) - sources.count(i) for i, n in enumerate(step))
+    moved = [n - sources.count(i) for i, n in enumerate(step)]
+    moved[axis] += len(sources)
+    return tuple(moved)
 
 
 def _handing(option: Option, units: ByState, sale: Option, own: Option) -> Option:

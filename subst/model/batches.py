@@ -1,7 +1,7 @@
 """Production in batches, with random yield."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations_with_replacement
 from math import comb, factorial, prod
 
@@ -9,6 +9,7 @@ from subst.model import validation as valid
 from subst.model.events import ByState, Event, Option, Step, outcomes, scaled, trusted
 from subst.model.line import instead_of, production
 from subst.model.two_grades import Model, Where
+from subst.model.validation import CHECK
 
 LARGEST_BATCH = 50  # a batch links states far apart, so the solver's work grows steeply with it
 MOST_OUTCOMES = 2000
@@ -18,10 +19,8 @@ def check_batch_size(name: str, value: object) -> int:
     """A whole number from 1 to the largest."""
     size = valid.count(name, value, 1)
     if size > LARGEST_BATCH:
-        cause = (
-            f"must be at most {LARGEST_BATCH}; count in larger units, if customers buy in them too"
-        )
-        raise valid.refuse(name, value, cause)
+        advice = "count in larger units, if customers buy in them too"
+        raise valid.refuse(name, value, f"must be at most {LARGEST_BATCH}; {advice}")
     return size
 
 
@@ -47,9 +46,7 @@ class BatchModel(Model):
     222.21
     """
 
-    batch_size: int
-
-    _checks = {"batch_size": check_batch_size}
+    batch_size: int = field(metadata={CHECK: check_batch_size})
 
     def _events(self, lose1: Where, lose2: Where, downward: Where, upward: Where) -> list[Event]:
         return in_batches(super()._events(lose1, lose2, downward, upward), self.batch_size)

@@ -1,8 +1,8 @@
 """One line that yields any number of grades."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,28 @@ from subst.engine.mdp import Floats, Ints
 from subst.model import validation as valid
 from subst.model.events import Axis, Event, Option, Plant, trusted
 from subst.model.two_grades import Model
+from subst.model.validation import CHECK, Check
 
-Check = Callable[[str, Any], Any]
+Matrix = Sequence[Sequence[float | None]]
+
+
+def per_grade(check: Check, n: int | None = None) -> Check:
+    """A check for a list of `n` values, each of which passes `check`. It returns a tuple."""
+
+    def checked(name: str, values: Any) -> tuple:
+        listed = np.asarray(values).tolist() if hasattr(values, "__array__") else values
+        if not isinstance(listed, list | tuple) or not listed:
+            raise valid.refuse(name, values, "must be a list with one entry for each grade")
+        if n is not None and len(listed) != n:
+            raise valid.refuse(name, values, f"must have {n} entries, one for each grade")
+        return tuple(check(f"{name}[{i}]", value) for i, value in enumerate(listed))
+
+    return checked
+
+
+def per_pair(check: Check, n: int) -> Check:
+    """A check for an `n` by `n` matrix whose entries are None or pass `check`."""
+    return per_grade(per_grade(valid.optional(check), n), n)
 
 
 @trusted()
@@ -55,30 +75,21 @@ class GradesModel(Plant):
     'from 3'
     """
 
-    mu: float
-    yields: Sequence[float]
-    demands: Sequence[float]
-    prices: Sequence[float]
-    holding: Sequence[float]
-    substitution: Sequence[Sequence[float | None]]
-    lost_sales: float = 1.2
-    interior: bool = True
+    mu: float = field(metadata={CHECK: valid.amount})
+    yields: Sequence[float] = field(metadata={CHECK: valid.probability, "shape": per_grade})
+    demands: Sequence[float] = field(metadata={CHECK: valid.amount, "shape": per_grade})
+    prices: Sequence[float] = field(metadata={CHECK: valid.amount, "shape": per_grade})
+    holding: Sequence[float] = field(metadata={CHECK: valid.holding_cost, "shape": per_grade})
+    substitution: Matrix = field(metadata={CHECK: valid.amount, "shape": per_pair})
+    lost_sales: float = field(default=1.2, metadata={CHECK: valid.amount})
+    interior: bool = field(default=True, metadata={CHECK: valid.switch})
 
     def __post_init__(self) -> None:
-        n = len(per_grade(valid.probability)("yields", self.yields))
-        checks: dict[str, Check] = {
-            "mu": valid.amount,
-            "yields": per_grade(valid.probability),
-            "demands": per_grade(valid.amount, n),
-            "prices": per_grade(valid.amount, n),
-            "holding": per_grade(valid.holding_cost, n),
-            "substitution": per_pair(valid.amount, n),
-            "lost_sales": valid.amount,
-            "interior": valid.switch,
-        }
-        valid.fill_defaults(self, checks)
-        for name, check in checks.items():
-            object.__setattr__(self, name, check(name, getattr(self, name)))
+        grades = len(per_grade(valid.probability)("yields", self.yields))
+        checks = dict(valid.declared(GradesModel))
+        for name, shape in valid.declared(GradesModel, "shape").items():
+            checks[name] = shape(checks[name], grades)  # so that it applies to every entry
+        valid.check_fields(self, checks)
         if not math.isclose(sum(self.yields), 1, rel_tol=1e-9):
             raise valid.refuse("yields", self.yields, f"must sum to 1, not {sum(self.yields):.10g}")
         for i, row in enumerate(self.substitution):
@@ -123,22 +134,3 @@ class GradesModel(Plant):
             lost_sales=self.lost_sales,
         )  # fmt: skip
         return pooled.likely_cap()
-
-
-def per_grade(check: Check, n: int | None = None) -> Check:
-    """A check for a list of `n` values, each of which passes `check`. It returns a tuple."""
-
-    def checked(name: str, values: Any) -> tuple:
-        listed = np.asarray(values).tolist() if hasattr(values, "__array__") else values
-        if not isinstance(listed, list | tuple) or not listed:
-            raise valid.refuse(name, values, "must be a list with one entry for each grade")
-        if n is not None and len(listed) != n:
-            raise valid.refuse(name, values, f"must have {n} entries, one for each grade")
-        return tuple(check(f"{name}[{i}]", value) for i, value in enumerate(listed))
-
-    return checked
-
-
-def per_pair(check: Check, n: int) -> Check:
-    """A check for an `n` by `n` matrix whose entries are None or pass `check`."""
-    return per_grade(per_grade(lambda name, v: None if v is None else check(name, v), n), n)

@@ -2,20 +2,19 @@
 
 import math
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, field
 
 from subst.engine.mdp import Floats, Ints, Mask
 from subst.model import validation as valid
-from subst.model.events import Axis, ByState, Event, Option, Plant, Step, trusted
+from subst.model.events import DEMAND_1, DEMAND_2, PRODUCTION, Axis, Event, Option, Plant, trusted
+from subst.model.validation import CHECK
 
 Where = Mask | bool
 
 PLANE = Axis("x1"), Axis("x2")
-STAY: dict[Step, ByState] = {(0, 0): 1.0}
-TAKE_1: dict[Step, ByState] = {(-1, 0): 1.0}
-TAKE_2: dict[Step, ByState] = {(0, -1): 1.0}
+STAY: dict[tuple[int, ...], float] = {(0, 0): 1.0}
+TAKE_1: dict[tuple[int, ...], float] = {(-1, 0): 1.0}
+TAKE_2: dict[tuple[int, ...], float] = {(0, -1): 1.0}
 
 
 @trusted()
@@ -63,45 +62,22 @@ class Model(Plant):
     subst.model.validation.ParameterError: p = 1.4: is a probability, so must lie between 0 and 1
     """
 
-    h: float
-    mu: float
-    p: float
-    lambda1: float
-    lambda2: float
-    s1: float
-    s2: float
-    scheme: str = "costs"
-    lost_sales: float = 1.2
-    alpha: float = 0.2
-    h2: float | None = None
-    interior: bool = True
-    upward: bool = True
-
-    _checks: ClassVar[dict[str, Callable[[str, object], object]]] = {
-        "h": valid.holding_cost,
-        "mu": valid.amount,
-        "p": valid.probability,
-        "lambda1": valid.amount,
-        "lambda2": valid.amount,
-        "s1": valid.amount,
-        "s2": valid.amount,
-        "scheme": valid.scheme,
-        "lost_sales": valid.amount,
-        "alpha": valid.amount,
-        "h2": lambda name, value: None if value is None else valid.holding_cost(name, value),
-        "interior": valid.switch,
-        "upward": valid.switch,
-    }
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        tables = (vars(kind).get("_checks", {}) for kind in reversed(cls.__mro__))
-        cls._checks = {name: check for table in tables for name, check in table.items()}
+    h: float = field(metadata={CHECK: valid.holding_cost})
+    mu: float = field(metadata={CHECK: valid.amount})
+    p: float = field(metadata={CHECK: valid.probability})
+    lambda1: float = field(metadata={CHECK: valid.amount})
+    lambda2: float = field(metadata={CHECK: valid.amount})
+    s1: float = field(metadata={CHECK: valid.amount})
+    s2: float = field(metadata={CHECK: valid.amount})
+    scheme: str = field(default="costs", metadata={CHECK: valid.scheme})
+    lost_sales: float = field(default=1.2, metadata={CHECK: valid.amount})
+    alpha: float = field(default=0.2, metadata={CHECK: valid.amount})
+    h2: float | None = field(default=None, metadata={CHECK: valid.optional(valid.holding_cost)})
+    interior: bool = field(default=True, metadata={CHECK: valid.switch})
+    upward: bool = field(default=True, metadata={CHECK: valid.switch})
 
     def __post_init__(self) -> None:
-        valid.fill_defaults(self, self._checks)
-        for name, check in self._checks.items():
-            object.__setattr__(self, name, check(name, getattr(self, name)))
+        valid.check_fields(self, valid.declared(type(self)))
         if self.s1 > self.s2:
             message = f"s1 = {self.s1:g} exceeds s2 = {self.s2:g}, yet class 2 is the better grade"
             warnings.warn(message, stacklevel=3)
@@ -126,7 +102,7 @@ class Model(Plant):
 
     def _events(self, lose1: Where, lose2: Where, downward: Where, upward: Where) -> list[Event]:
         """The events, given the states in which each departure from an own-grade sale is open."""
-        c1, c2, down, up = self._penalties()
+        c1, c2, down, up = penalties(self)
         upward = upward if allows_upward(self) else False
         production = [
             Option("idle", STAY),
@@ -143,24 +119,17 @@ class Model(Plant):
             Option("upward", TAKE_1, self.s1, {"substitution": up}, upward),
         ]
         return [
-            Event("production", self.mu, production),
-            Event("demand 1", self.lambda1, class1),
-            Event("demand 2", self.lambda2, class2),
+            Event(PRODUCTION, self.mu, production),
+            Event(DEMAND_1, self.lambda1, class1),
+            Event(DEMAND_2, self.lambda2, class2),
         ]
-
-    def _penalties(self) -> tuple[float, float, float, float]:
-        """The costs of losing class 1 and class 2, and of substituting down and up, (4.3)."""
-        if self.scheme == "plain":
-            return 0.0, 0.0, 0.0, 0.0
-        c1, c2 = self.lost_sales * self.s1, self.lost_sales * self.s2
-        return c1, c2, self.s2 - self.s1, self.s2 - self.s1 + self.alpha * c2
 
     def likely_cap(self) -> float:
         """Roughly where stock would stop if both grades were one product, in an M/M/1 queue."""
         demand = self.lambda1 + self.lambda2
         if not (self.mu and demand):
             return 0.0
-        c1, c2, _, _ = self._penalties()
+        c1, c2, _, _ = penalties(self)
         stake = (self.lambda1 * (self.s1 + c1) + self.lambda2 * (self.s2 + c2)) / min(self.holding)
         drift = math.log(self.mu / demand)
         balanced = math.sqrt(2 * stake)
@@ -168,6 +137,14 @@ class Model(Plant):
             return min(balanced, math.log1p(balanced * drift + stake * drift**2) / drift)
         unreached = 24 / max(-drift, 1e-12)  # stock is this high for e^-24 of the time
         return min(balanced - stake * drift, unreached)
+
+
+def penalties(model: Model) -> tuple[float, float, float, float]:
+    """The costs of losing class 1 and class 2, and of substituting down and up, (4.3)."""
+    if model.scheme == "plain":
+        return 0.0, 0.0, 0.0, 0.0
+    c1, c2 = model.lost_sales * model.s1, model.lost_sales * model.s2
+    return c1, c2, model.s2 - model.s1, model.s2 - model.s1 + model.alpha * c2
 
 
 def allows_upward(model: Model) -> bool:

@@ -1,10 +1,11 @@
 """Substitution in both directions at any stock, and the right to turn a customer away."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from subst.model import validation as valid
 from subst.model.events import Event, trusted
 from subst.model.two_grades import Model, Where
+from subst.model.validation import CHECK
 
 
 @trusted()
@@ -31,10 +32,8 @@ class TwoWayModel(Model):
     'lose'
     """
 
-    upward_interior: bool = True
-    refusal: bool = True
-
-    _checks = {"upward_interior": valid.switch, "refusal": valid.switch}
+    upward_interior: bool = field(default=True, metadata={CHECK: valid.switch, "neutral": False})
+    refusal: bool = field(default=True, metadata={CHECK: valid.switch, "neutral": False})
 
     def _events(self, lose1: Where, lose2: Where, downward: Where, upward: Where) -> list[Event]:
         """The events of (4.5), with their options open in more states."""

@@ -1,14 +1,17 @@
 """Checks on the numbers that users supply."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import MISSING
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import MISSING, fields, is_dataclass
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Number, Real
 from typing import Any
 
 import numpy as np
 
+Check = Callable[[str, Any], Any]  # takes a name and a value; returns the value or refuses it
+CHECK = "subst.check"  # the key under which a dataclass field's metadata holds its check
 LARGEST = 1e50  # far beyond any plant, and far from overflow in products of parameters
 NOTHING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "-nan", "<na>", "nat", "null"}
 
@@ -37,12 +40,32 @@ def missing(value: object) -> bool:
     return value is None or type(value).__name__ in ("NAType", "NaTType")  # pandas is slow to load
 
 
+@lru_cache
+def declared(kind: type, key: str = CHECK) -> Mapping[str, Any]:
+    """Each field's check, or other metadata. A subclass that redeclares a field inherits it."""
+    bases = filter(is_dataclass, reversed(kind.__mro__))
+    inherited = [field for base in bases for field in fields(base)]
+    return {field.name: field.metadata[key] for field in inherited if key in field.metadata}
+
+
+def check_fields(instance: object, checks: Mapping[str, Check]) -> None:
+    """Replace each of these fields of a frozen dataclass by its checked value, or its default."""
+    fill_defaults(instance, checks)
+    for name, check in checks.items():
+        object.__setattr__(instance, name, check(name, getattr(instance, name)))
+
+
 def fill_defaults(instance: Any, names: Iterable[str]) -> None:
     """Give each of these fields of a dataclass its default, if it has one and is missing."""
     for name in names:
         field = instance.__dataclass_fields__.get(name)
         if field and field.default is not MISSING and missing(getattr(instance, name)):
             object.__setattr__(instance, name, field.default)
+
+
+def optional(check: Check) -> Check:
+    """The same check, but None passes too."""
+    return lambda name, value: None if value is None else check(name, value)
 
 
 def finite(name: str, value: object) -> float:

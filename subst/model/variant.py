@@ -1,7 +1,7 @@
 """Any plant, with any of four features: batches, backorders, phases and a setup cost."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -35,6 +35,7 @@ from subst.model.inspection import check_axes, check_is_plant, costs_of, events_
 from subst.model.phases import in_phases
 from subst.model.setups import with_setups
 from subst.model.two_grades import Model
+from subst.model.validation import CHECK, Check
 
 MOST_PHASES = 100  # the time then varies by a tenth of its mean, and the states run out
 PHASE, RUNNING = "phase", "running"
@@ -46,14 +47,9 @@ def _check_phases(name: str, value: object) -> int:
     return phases
 
 
-CHECKS: dict[str, Any] = {
-    "batch_size": check_batch_size,
-    "backlog_limit": valid.count,
-    "waiting_costs": per_grade(valid.amount),
-    "phases": _check_phases,
-    "setup_cost": valid.amount,
-}
-NEUTRAL = {"batch_size": 1, "phases": 1, "setup_cost": 0}  # values that leave the line as it was
+def _feature(check: Check, **notes: object) -> Any:
+    """An optional field with its check. At its `neutral` value, the line is as it was."""
+    return field(default=None, metadata={CHECK: valid.optional(check), **notes})
 
 
 @trusted(wraps="plant")
@@ -96,18 +92,15 @@ class Variant(Plant):
 
     plant: Plant
     _: KW_ONLY
-    batch_size: int | None = None
-    backlog_limit: int | None = None
-    waiting_costs: Sequence[float] | None = None
-    phases: int | None = None
-    setup_cost: float | None = None
+    batch_size: int | None = _feature(check_batch_size, neutral=1)
+    backlog_limit: int | None = _feature(valid.count)
+    waiting_costs: Sequence[float] | None = _feature(per_grade(valid.amount))
+    phases: int | None = _feature(_check_phases, neutral=1)
+    setup_cost: float | None = _feature(valid.amount, neutral=0)
 
     def __post_init__(self) -> None:
         check_is_plant("plant", self.plant)
-        valid.fill_defaults(self, CHECKS)
-        for name, check in CHECKS.items():
-            if getattr(self, name) is not None:
-                object.__setattr__(self, name, check(name, getattr(self, name)))
+        valid.check_fields(self, valid.declared(Variant))
         if (self.backlog_limit is None) != (self.waiting_costs is None):
             raise valid.ParameterError("backlog_limit and waiting_costs need each other")
         flat = self._flat
@@ -116,7 +109,8 @@ class Variant(Plant):
             cause = f"must have {len(flat._lists)} entries, one for each class"
             raise valid.refuse("waiting_costs", flat.waiting_costs, cause)
         check_axes(flat._axes)
-        Variant.events(self, *np.zeros((len(flat._axes), 1), np.int64))  # a misfit shows at once
+        # Build the events of one state, so that a plant which cannot take a feature is refused now.
+        Variant.events(self, *np.zeros((len(flat._axes), 1), np.int64))
 
     @property
     def _flat(self) -> "Variant":
@@ -128,12 +122,10 @@ class Variant(Plant):
         plant, features = unwrapped(self.plant)
         if plant is self.plant:
             return None
-        for name in CHECKS:
-            if (value := getattr(self, name)) is not None:
-                if name in features:
-                    cause = f"the plant has {name} = {features[name]} already"
-                    raise valid.refuse(name, value, cause)
-                features[name] = value
+        for name, value in _features(self).items():
+            if name in features:
+                raise valid.refuse(name, value, f"the plant has {name} = {features[name]} already")
+            features[name] = value
         return Variant(plant, **features)
 
     @cached_property
@@ -175,7 +167,8 @@ class Variant(Plant):
 
     def events(self, *x: Ints) -> list[Event]:
         """The plant's events, with each feature applied in turn."""
-        flat, axes, states = self._flat, self._flat.plant.axes, np.array(x[: len(self._flat._axes)])
+        flat = self._flat
+        axes, states = flat.plant.axes, np.array(x[: len(flat._axes)])
         events = read(flat.plant, flat._on_hand(x)).events
         if flat.batch_size not in (None, 1):
             if isinstance(flat.plant, BackorderModel):
@@ -194,15 +187,16 @@ class Variant(Plant):
         if flat.setup_cost is not None:
             switch, events = with_setups(flat._axes, events, flat.setup_cost, states)
             # A plant's own instants may make room for a full line, so they act before it must
-            # stop. Ours have no such limits, and their rules judge the line first.
+            # stop. The package's own plants have no such limits, and their rules switch first.
             events = [switch, *events] if built_in(flat.plant) else [*events, switch]
         return instants_first(events)
 
     @property
     def _is_backorder_model(self) -> bool:
         """Whether this is a `BackorderModel` with nothing added but neutral features."""
-        neutral = all(getattr(self._flat, name) in (None, n) for name, n in NEUTRAL.items())
-        return neutral and type(innermost(self.plant)) is BackorderModel
+        neutral = valid.declared(Variant, "neutral")
+        unchanged = all(getattr(self._flat, name) in (None, neutral[name]) for name in neutral)
+        return unchanged and type(innermost(self.plant)) is BackorderModel
 
     def likely_cap(self) -> float:
         """The guess of the plant within."""
@@ -212,9 +206,7 @@ class Variant(Plant):
 def unwrapped(plant: Plant) -> tuple[Plant, dict[str, Any]]:
     """A plant without the features that a `Variant` can add, and those features."""
     if type(plant) is Variant:
-        flat = plant._flat
-        given = {name: value for name in CHECKS if (value := getattr(flat, name)) is not None}
-        return flat.plant, given
+        return plant._flat.plant, _features(plant._flat)
     if type(plant) is BatchModel:
         return _bare(plant), {"batch_size": plant.batch_size}
     if type(plant) is BackorderModel:
@@ -223,12 +215,19 @@ def unwrapped(plant: Plant) -> tuple[Plant, dict[str, Any]]:
     return plant, {}
 
 
+def _features(variant: Variant) -> dict[str, Any]:
+    """The features that were given, by name."""
+    values = {name: getattr(variant, name) for name in valid.declared(Variant)}
+    return {name: value for name, value in values.items() if value is not None}
+
+
 def has_setups(plant: Plant) -> bool:
     """Whether the plant is a `Variant` whose line costs money to start."""
     return isinstance(plant, Variant) and bool(plant._flat.setup_cost)
 
 
 def _bare(model: Model) -> Model:
-    bare = object.__new__(Model)  # its numbers have been checked, and warned of
-    vars(bare).update({field.name: getattr(model, field.name) for field in fields(Model)})
+    """The plain `Model` with the same numbers, which are not checked or warned of again."""
+    bare = object.__new__(Model)
+    vars(bare).update({name: getattr(model, name) for name in valid.declared(Model)})
     return bare

@@ -18,7 +18,7 @@ from subst.engine.mdp import Floats, Ints, Mask
 from subst.model.events import Option, available, outcomes
 from subst.model.inspection import read
 from subst.model.space import Space, TooLargeError
-from subst.model.two_grades import Model, allows_upward
+from subst.model.two_grades import Model, allows_upward, penalties
 
 MOST_STATES, MOST_LEVELS = 20_000_000, 20_000  # either takes a few seconds to check
 
@@ -44,7 +44,7 @@ class IdleLine(NamedTuple):
 def idle_line(model: Model) -> IdleLine:
     """The line of Proposition 8.2, moved out by a hair so that rounding cannot matter."""
     (h1, h2), p = model.holding, model.p
-    c1, c2, down, up = model._penalties()
+    c1, c2, down, up = penalties(model)
     M1 = max(model.s1 + c1, model.s1 - up + c2 if allows_upward(model) else 0.0)  # (8.4)
     M2 = max(model.s2 + c2, M1 - down)
     bound = (model.lambda1 + model.lambda2) * (p * M1 + (1 - p) * M2)

@@ -41,3 +41,21 @@ def test_a_dearer_lower_grade_solves_with_a_warning():
 def test_a_model_is_immutable():
     with pytest.raises(dataclasses.FrozenInstanceError):
         BASE.h = 1
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Mine(subst.BatchModel):
+    """Fields that are redeclared, and new ones that only look like the package's own."""
+
+    h: float = 5
+    batch_size: int = 2
+    w1: "NoSuchType" = -1  # noqa: F821
+    label: str = dataclasses.field(default="", metadata={"check": pytest.fail})
+
+
+@pytest.mark.parametrize("name", ["h", "batch_size", "mu"])
+def test_a_subclass_inherits_the_checks_and_keeps_its_own_fields(name):
+    mine = Mine(mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+    assert (repr(mine.h), mine.w1, mine.label) == ("5.0", -1, "")
+    with pytest.raises(subst.ParameterError, match=f"^{name} = "):
+        replace(mine, **{name: -1})

@@ -14,7 +14,7 @@ from subst import ConvergenceError, ParameterError, TooLargeError, __version__
 from subst.command import flags, subcommands
 from subst.command.console import tell
 from subst.engine import progress
-from subst.scenarios.cells import TableError
+from subst.sheets.cells import TableError
 
 UNSOLVED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 

@@ -15,10 +15,10 @@ from subst.command.subcommands import check_suffix, whole
 from subst.engine import interpreter, progress
 from subst.model.two_grades import Model
 from subst.rules.comparison import compare
-from subst.scenarios import reading, solving, writing
-from subst.scenarios.cells import TableError
-from subst.scenarios.headers import columns
+from subst.scenarios import solving
 from subst.scenarios.rows import scenarios
+from subst.sheets import reading, writing
+from subst.sheets.cells import TableError
 
 FEW = 100  # plants: too few to repay starting processes
 MOST_JOBS = 60  # Windows allows no more
@@ -30,18 +30,16 @@ def batch(arguments: Namespace) -> int:
     output: Path | None = arguments.output
     check_suffix("output", output, writing.SHEETS)
     table = _read(arguments)
-    found = columns(table.header)
-    titles = solving.result_columns(arguments.tuned, solving.has_features(found))
+    titles = solving.result_columns(arguments.tuned, solving.has_features(table.found))
     kept = solving.passed_through(table.header, titles)
     remarks: list[str] = []
     failed: list[int] = []
 
     def rows(executor: Executor) -> Generator[list[object], None, None]:
         yield [*kept.values(), *titles]
-        plants = scenarios(table.header, found, table.rows, table.marks)
         # Rows that arrive on a terminal show the progress themselves.
         bar = not arguments.no_progress and bool(output or not sys.stdout.isatty())
-        solved = solving.solve_all(plants, len(table.rows), titles, executor, bar)
+        solved = solving.solve_all(scenarios(table), len(table.rows), titles, executor, bar)
         with closing(solved):
             for row, (plant, result) in zip(table.rows, solved, strict=True):
                 place = f"{arguments.file}, {table.place(row)}"

@@ -32,10 +32,10 @@ from subst.policies.optimum import Optimum
 from subst.policies.report import figure
 from subst.rules.comparison import Comparison, compare, rules
 from subst.rules.threshold import RuleResult
-from subst.scenarios import spelling
-from subst.scenarios.assembly import CHECKS, WAITING, assemble
-from subst.scenarios.headers import PARAMETERS
-from subst.scenarios.writing import SHEETS, replacing, write_sheet
+from subst.scenarios.assembly import assemble
+from subst.sheets import spelling
+from subst.sheets.parameters import CHECKS, PARAMETERS, WAITING
+from subst.sheets.writing import SHEETS, replacing, write_sheet
 
 Results = dict[str, Optimum | RuleResult]
 

@@ -1,8 +1,5 @@
-"""Many plants at once: tables in, tables out.
+"""Many plants at once.
 
-A file becomes `cells`: it is `delimited` text or a `workbook`, in `xlsx`, `xls` or `ods`. Their
-`spelling` gives values and `headers`. From the `lines` come each table's `heading` and the sheet's
-`layout`, and from those, once `percentages` and `totals` are settled, one `table` of `rows`.
-`reading` does all this for files, and `frames` for pandas. Then come the `assembly` of plants,
-`solving` them as `jobs`, and `writing` the results.
+`assembly` makes a plant from a flat list of parameters, and `rows` does so for each row of a table.
+`solving` solves them all, and `jobs` takes the work to other processes.
 """

@@ -9,15 +9,8 @@ from subst.model.batches import BatchModel
 from subst.model.events import Plant
 from subst.model.two_grades import Model
 from subst.model.two_way import TwoWayModel
-from subst.model.validation import declared
 from subst.model.variant import Variant
-
-TWO_WAY = ("upward_interior", "refusal")
-WAITING = ("backlog_limit", "w1", "w2")
-LINE = ("batch_size", "phases", "setup_cost")
-FEATURES = (*TWO_WAY, *WAITING, *LINE)
-NEUTRAL = declared(Variant, "neutral")
-CHECKS = {**declared(Variant), **declared(TwoWayModel), **declared(BackorderModel)}
+from subst.sheets.parameters import FEATURES, LINE, NEUTRAL, TWO_WAY, WAITING
 
 
 def assemble(values: Mapping[str, Any]) -> Plant:

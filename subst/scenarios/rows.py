@@ -1,34 +1,19 @@
-"""A table with one plant in each row, and what is wrong where."""
+"""Each row of a table as a plant, or with all that is wrong in it."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from subst.model.events import Plant
 from subst.model.validation import ParameterError
-from subst.scenarios import headers, spelling
-from subst.scenarios.assembly import CHECKS, FEATURES, assemble
-from subst.scenarios.cells import ERROR, Share, TableError
-from subst.scenarios.headers import REQUIRED, SHORT
+from subst.scenarios.assembly import assemble
+from subst.sheets import headers, spelling
+from subst.sheets.cells import ERROR, Share
+from subst.sheets.parameters import CHECKS, NEUTRAL, REQUIRED, SHARES
+from subst.sheets.table import Table
 
 # Programs written for an earlier release take these three from here.
 PARAMETERS, columns, parameter = headers.PARAMETERS, headers.columns, headers.parameter
-
-MOST_ROWS = 100_000
-ABSENT = {
-    name: 1 if name in ("batch_size", "phases") else 0 for name in FEATURES if name not in SHORT
-}
-
-
-class Row(list[object]):
-    """A plant's cells, with where they stood in the file and what the layout says of them."""
-
-    __slots__ = ("columns", "fault", "line", "warnings")
-
-    def __init__(self, cells: Iterable[object], line: int, columns: dict[str, int]) -> None:
-        super().__init__(cells)
-        self.line, self.columns = line, columns
-        self.fault, self.warnings = "", list[str]()
 
 
 class Scenario(NamedTuple):
@@ -40,26 +25,18 @@ class Scenario(NamedTuple):
     warnings: list[str]
 
 
-def check_length(rows: int) -> None:
-    """Refuse more rows than the limit."""
-    if rows > MOST_ROWS:
-        raise TableError(f"there are more than {MOST_ROWS:,} plants; split them into batches")
-
-
-def scenarios(
-    header: Sequence[object], found: dict[str, int], rows: Iterable[Row], marks: spelling.Marks
-) -> Iterator[Scenario]:
+def scenarios(table: Table) -> Iterator[Scenario]:
     """Each row as a model, or with all that is wrong in it. An empty optional cell is a default."""
-    for row in rows:
-        cells, errors = row[: len(header)], []
+    for row in table.rows:
+        cells, errors = list(row), []
         if row.fault:
             yield Scenario(cells, None, [ParameterError(row.fault)], [])
             continue
         given: dict[str, Any] = {}
-        for name, column in found.items():
+        for name, column in table.found.items():
             if name in REQUIRED or not spelling.absent(name, cells[column]):
                 try:
-                    number = spelling.value(name, cells[column], marks)
+                    number = spelling.value(name, cells[column], table.marks)
                     given[name] = cells[column] = CHECKS[name](name, number)
                 except ParameterError as error:
                     errors.append(error)
@@ -67,7 +44,7 @@ def scenarios(
             warnings.simplefilter("always", UserWarning)
             errors = errors or _lacking(given)
             model = None if errors else assemble(_in_force(given))
-        doubts = _doubts({name: row[column] for name, column in found.items()})
+        doubts = _doubts({name: row[column] for name, column in table.found.items()})
         notes = [] if errors else [*row.warnings, *doubts, *(str(note.message) for note in caught)]
         yield Scenario(cells, model, errors, notes)
 
@@ -75,7 +52,7 @@ def scenarios(
 def _doubts(cells: dict[str, object]) -> Iterator[str]:
     """What may not have been meant in a row that can be solved."""
     for name, cell in cells.items():
-        if isinstance(cell, Share) and name not in spelling.SHARES:
+        if isinstance(cell, Share) and name not in SHARES:
             yield f"{name} is shown as {100 * cell:g}%, and is read as {cell:g}"
         elif isinstance(cell, str) and ERROR.fullmatch(cell.strip()):
             yield f"{name} is {cell.strip()}, so its default is used"
@@ -93,6 +70,6 @@ def _in_force(given: dict[str, Any]) -> dict[str, Any]:
     """The parameters without features that are switched off, so that such a row gets every rule."""
     if "backlog_limit" not in given and (idle := [n for n in ("w1", "w2") if given.get(n)]):
         warnings.warn(f"{idle[0]} has no effect without backlog_limit", stacklevel=2)
-    off = {name for name in ABSENT if given.get(name, ABSENT[name]) == ABSENT[name]}
+    off = {name for name, neutral in NEUTRAL.items() if given.get(name, neutral) == neutral}
     off |= {"w1", "w2"} if "backlog_limit" in off else set()
     return {name: value for name, value in given.items() if name not in off}

@@ -28,11 +28,12 @@ from subst.rules.comparison import compare
 from subst.rules.threshold import RuleResult
 from subst.rules.variant_rule import LEVELS, SLOPES
 from subst.rules.variant_tuning import two_grades
-from subst.scenarios import frames
-from subst.scenarios.assembly import FEATURES, changed, field_names
-from subst.scenarios.headers import columns
+from subst.scenarios.assembly import changed, field_names
 from subst.scenarios.jobs import Job
-from subst.scenarios.rows import MOST_ROWS, Scenario, check_length, scenarios
+from subst.scenarios.rows import Scenario, scenarios
+from subst.sheets import frames
+from subst.sheets.cells import MOST_ROWS, check_length
+from subst.sheets.parameters import FEATURES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -98,12 +99,10 @@ def batch(
     table = frames.read(frame)
     for doubt in table.doubts:
         warnings.warn(doubt, stacklevel=2)
-    found = columns(table.header)
-    plants = scenarios(table.header, found, table.rows, table.marks)
-    titles = result_columns(tuned, has_features(found))
+    titles = result_columns(tuned, has_features(table.found))
     kept = passed_through(list(frame.columns), titles)
     given = frame.iloc[:, list(kept)].set_axis(list(kept.values()), axis=1)
-    return _join(given, plants, titles, executor, progress)
+    return _join(given, scenarios(table), titles, executor, progress)
 
 
 def sweep(

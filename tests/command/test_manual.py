@@ -8,7 +8,8 @@ import pytest
 
 from subst.command import flags
 from subst.model.space import STATE_LIMITS
-from subst.scenarios import cells, reading, rows, solving, workbook
+from subst.scenarios import rows, solving
+from subst.sheets import cells, reading, workbook
 from tests.terminal import BASE, ROOT, run
 
 REFERENCE = (ROOT / "book/commands.md").read_text("utf-8")
@@ -49,7 +50,7 @@ def test_the_reference_names_every_key_and_column():
 def test_the_reference_states_the_limits():
     text = " ".join(REFERENCE.split())
     assert f"{STATE_LIMITS[2]:,} states" in text
-    assert f"{rows.MOST_ROWS:,} plants and {reading.MOST_BYTES // 10**6} MB" in text
+    assert f"{cells.MOST_ROWS:,} plants and {reading.MOST_BYTES // 10**6} MB" in text
     assert f"{cells.MOST_CELLS // 10**6} million cells" in text
     assert f"unpack to {workbook.MOST_UNPACKED // 10**6} MB" in text
     assert f"first {reading.HEADER_WITHIN} lines" in text

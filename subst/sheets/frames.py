@@ -3,11 +3,12 @@
 import re
 from typing import TYPE_CHECKING
 
-from subst.scenarios import layout
-from subst.scenarios.headers import REQUIRED, columns, parameter
-from subst.scenarios.lines import MOST, filled
-from subst.scenarios.rows import Row, check_length
-from subst.scenarios.table import Table, fill
+from subst.sheets import layout
+from subst.sheets.cells import Row, check_length
+from subst.sheets.headers import columns, parameter
+from subst.sheets.lines import MOST, filled
+from subst.sheets.parameters import REQUIRED
+from subst.sheets.table import Table, fill
 
 if TYPE_CHECKING:
     import pandas as pd

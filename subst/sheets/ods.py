@@ -11,9 +11,8 @@ from functools import partial
 from typing import IO, NamedTuple
 from xml.etree.ElementTree import Element, iterparse
 
-from subst.scenarios import cells
-from subst.scenarios.cells import Lines, Range, Sheet, TableError
-from subst.scenarios.rows import MOST_ROWS
+from subst.sheets import cells
+from subst.sheets.cells import MOST_ROWS, Lines, Range, Sheet, TableError
 
 OFFICE, TABLE, TEXT, STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"

@@ -2,18 +2,13 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import MISSING, fields
 from difflib import get_close_matches
 from functools import lru_cache
 
-from subst.model.two_grades import Model
-from subst.scenarios.assembly import FEATURES
-from subst.scenarios.cells import ERROR, TableError, Unusable
-from subst.scenarios.spelling import CODE, SHARES, fold, letters, tidy
+from subst.sheets.cells import ERROR, TableError, Unusable
+from subst.sheets.parameters import MEASURED, PARAMETERS, REQUIRED, SHARES
+from subst.sheets.spelling import CODE, fold, letters, tidy
 
-PARAMETERS = [*(field.name for field in fields(Model)), *FEATURES]
-REQUIRED = [field.name for field in fields(Model) if field.default is MISSING]
-MEASURED = ("h", "h2", "mu", "lambda1", "lambda2", "s1", "s2", "w1", "w2", "setup_cost")
 TURKISH = {"alfa": "alpha", "lamda1": "lambda1", "lamda2": "lambda2", "mü": "mu"}
 NAMES = {"h1": "h", **{letters(name): name for name in PARAMETERS}, **TURKISH}
 HINTS = {  # too unlike the name for a near miss

@@ -7,16 +7,15 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 
 from subst.model import validation as valid
-from subst.scenarios.cells import ERROR, Share, Unusable, error, uncalculated
+from subst.sheets.cells import ERROR, Share, Unusable, error, uncalculated
+from subst.sheets.parameters import SHARES, SWITCHES
 
 Marks = Mapping[str, bool]  # for "." and ",", if known: is it the decimal mark?
 POINT: Marks = {".": True}
 
-SHARES = ("p", "alpha", "lost_sales")  # the parameters that may be written as percentages
-SWITCHED = ("interior", "upward", "upward_interior", "refusal")
 ON = ("true", "yes", "1", "t", "y", "doğru", "dogru", "evet", "wahr", "vrai")
 OFF = ("false", "no", "0", "f", "n", "yanliş", "yanlis", "hayir", "falsch", "faux")
-SWITCHES = dict.fromkeys(ON, True) | dict.fromkeys(OFF, False)
+TRUTH = dict.fromkeys(ON, True) | dict.fromkeys(OFF, False)
 CURRENCIES = {
     mark: marks.split()[0]
     for marks in ("$ usd", "€ eur euro", "£ gbp", "₺ tl ytl try lira", "chf", "¥", "₹")
@@ -121,8 +120,8 @@ def value(name: str, cell: object, marks: Marks = POINT) -> object:
         raise valid.ParameterError(f"{name} is empty", name)
     if name == "scheme":
         return text
-    if name in SWITCHED:
-        return SWITCHES.get(text.removesuffix(".0"), cell)
+    if name in SWITCHES:
+        return TRUTH.get(text.removesuffix(".0"), cell)
     if isinstance(cell, str):
         return _number(name, cell, marks)
     if isinstance(cell, date | time | timedelta):

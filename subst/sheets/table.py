@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
-from subst.scenarios import headers, percentages, spelling, totals
-from subst.scenarios.cells import Share, Spill, TableError, blank, check_cells
-from subst.scenarios.heading import Heading
-from subst.scenarios.layout import Part
-from subst.scenarios.lines import MOST, Line
-from subst.scenarios.rows import Row, check_length
+from subst.sheets import headers, percentages, spelling, totals
+from subst.sheets.cells import Row, Share, Spill, TableError, blank, check_cells, check_length
+from subst.sheets.heading import Heading
+from subst.sheets.layout import Part
+from subst.sheets.lines import MOST, Line
+from subst.sheets.parameters import REQUIRED
 
 COMMENTED = re.compile(r"#+\s+[^\d\s]")
 
@@ -24,6 +24,7 @@ class Table:
     row_name: Callable[[int], str] = "line {}".format
     column_name: Callable[[int], str] = lambda column: f"column {column + 1}"
     header: list[object] = field(default_factory=list)
+    found: dict[str, int] = field(default_factory=dict)  # the column of each parameter
     rows: list[Row] = field(default_factory=list)
     left_out: dict[int, str] = field(default_factory=dict)  # why, for what might pass for a plant
     doubts: list[str] = field(default_factory=list)
@@ -114,7 +115,7 @@ def _stray_names(line: Line, heading: Heading, plant: bool) -> Iterator[tuple[in
         titled = column < heading.width and bool(heading.titles[column])
         if isinstance(cell, str) and not (titled and (plant or line is heading.main)):
             for name in headers.mentioned(cell):
-                unused = name not in heading.found and name not in headers.REQUIRED
+                unused = name not in heading.found and name not in REQUIRED
                 valued = 0 < line.data < MOST and name in line.names and line not in heading.lines
                 if unused or valued or (plant and line.is_header):
                     yield column, name
@@ -158,13 +159,13 @@ def _row(table: Table, line: Line, heading: Heading, places: dict[int, int]) -> 
 
 def _read_numbers(table: Table, done: list[tuple[Heading, list[Row]]]) -> None:
     """Settle what depends on whole columns: the decimal mark, percentages and totals."""
-    found = headers.columns(table.header)
+    table.found = found = headers.columns(table.header)
     cells = (row[column] for row in table.rows for column in found.values())
     table.marks = spelling.decimal_marks(cells, table.marks)
     for heading, rows in done:
         for name in heading.found:
             percent = heading.in_percent(name)
-            table.doubts += percentages.settle(rows, name, found[name], percent, table.marks)
+            table.doubts += percentages.scale(rows, name, found[name], percent, table.marks)
     for row in totals.find(table.rows, found, table.marks):
         table.leave_out(row.line, row, "it is the total of other rows")
     table.rows = [row for row in table.rows if row.line not in table.left_out]

@@ -5,10 +5,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from subst.scenarios import spelling
-from subst.scenarios.headers import REQUIRED
-from subst.scenarios.lines import MOST
-from subst.scenarios.rows import Row
+from subst.sheets import spelling
+from subst.sheets.cells import Row
+from subst.sheets.lines import MOST
+from subst.sheets.parameters import REQUIRED
 
 SUM = r"(sub)?totals?|totale|sum|(zwischen|gesamt)?summe|gesamt|(ara)?toplami?|yekün"
 MEAN = r"average|avg|mean|ortalama"

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from subst import ParameterError
-from subst.scenarios import cells, delimited, reading, rows, spelling, workbook
-from tests.scenarios.workbooks import zipped
+from subst.sheets import cells, delimited, reading, spelling, workbook
+from tests.sheets.workbooks import zipped
 from tests.terminal import HEADER, ROOT, ROW, run, run_batch
 
 CLEAN = f"{HEADER},scheme\nSüd,{ROW},plain\nNord,10,0.7,0.25,0.2,0.2,500,1500,plain\n"
@@ -169,7 +169,7 @@ def test_an_unusable_file_is_refused_with_the_cause(tmp_path, message):
 @pytest.mark.parametrize(
     ("module", "limit", "message"),
     [
-        (rows, "MOST_ROWS", "more than 1 plants"),
+        (cells, "MOST_ROWS", "more than 1 plants"),
         (reading, "MOST_BYTES", "larger than"),
         (workbook, "MOST_UNPACKED", "unpacks to more than"),
         (cells, "MOST_CELLS", "spans more than 1 cells"),

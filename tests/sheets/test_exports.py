@@ -7,8 +7,8 @@ import pytest
 import xlsxwriter
 import xlwt
 
-from tests.scenarios.test_meaning import CELLS, FILES, NAMES, plant, with_column
-from tests.scenarios.workbooks import (
+from tests.sheets.test_meaning import CELLS, FILES, NAMES, plant, with_column
+from tests.sheets.workbooks import (
     Percent,
     as_xlsx,
     ods_cell,

@@ -4,8 +4,8 @@ import io
 from functools import partial
 from typing import Any
 
-from subst.scenarios import cells
-from subst.scenarios.cells import Lines, Range, Sheet, TableError
+from subst.sheets import cells
+from subst.sheets.cells import Lines, Range, Sheet, TableError
 
 ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 PROPERTIES = "SummaryInformation".encode("utf-16-le")

@@ -4,11 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from subst.scenarios import headers
-from subst.scenarios.cells import TableError
-from subst.scenarios.headers import PERCENT, REQUIRED, is_unit, parameter
-from subst.scenarios.lines import MOST, Line
-from subst.scenarios.spelling import SHARES, absent, fold, is_datum, letters
+from subst.sheets import headers
+from subst.sheets.cells import TableError
+from subst.sheets.headers import PERCENT, is_unit, parameter
+from subst.sheets.lines import MOST, Line
+from subst.sheets.parameters import MEASURED, REQUIRED, SHARES
+from subst.sheets.spelling import absent, fold, is_datum, letters
 
 DEEPEST = 6  # lines on either side of the names
 GRADE = re.compile(r"(?:class|grade|type|product|sinif|kalite|ürün)?([12])(?:sinif|kalite)?")
@@ -89,7 +90,7 @@ class Heading:
                 continue
             if not is_datum(cell):
                 words.add(cell)
-            elif name in headers.MEASURED or not RANGE.fullmatch(line.text(column)):
+            elif name in MEASURED or not RANGE.fullmatch(line.text(column)):
                 return False
         labels = [line.text(column) for column, _ in line.own()]
         others = [c for c, title in enumerate(self.titles) if title and not parameter(title)]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 Lines = Iterable[tuple[int, Sequence[object]]]  # a line number, and the cells that start there
 
+MOST_ROWS = 100_000
 MOST_CELLS = 25_000_000
 ERROR = re.compile(r"#[A-ZÀ-Я/0_]+[!?]|#(N/[ABD]|NV|YOK|Н/Д|GETTING_DATA)|Err:\d{3}")
 NO_EFFECT = re.compile(r"\[.*?\]|[_*].")  # in a number format: colours, locales and padding
@@ -57,6 +58,17 @@ class Sheet(NamedTuple):
     name: str
     visible: bool
     contents: Callable[[], tuple[Lines, list[Range]]]
+
+
+class Row(list[object]):
+    """A plant's cells, with where they stood in the file and what the layout says of them."""
+
+    __slots__ = ("columns", "fault", "line", "warnings")
+
+    def __init__(self, cells: Iterable[object], line: int, columns: dict[str, int]) -> None:
+        super().__init__(cells)
+        self.line, self.columns = line, columns
+        self.fault, self.warnings = "", list[str]()
 
 
 def error(text: str) -> Unusable:
@@ -113,6 +125,12 @@ def from_percent(number: float) -> Share:
     share = Share(Decimal(str(number)) / 100)
     share.stored = number
     return share
+
+
+def check_length(rows: int) -> None:
+    """Refuse more rows than the limit."""
+    if rows > MOST_ROWS:
+        raise TableError(f"there are more than {MOST_ROWS:,} plants; split them into batches")
 
 
 def check_cells(cells: int) -> None:

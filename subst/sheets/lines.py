@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from subst.scenarios.cells import ERROR, Lines, Spill, Unusable, blank
-from subst.scenarios.headers import REQUIRED, parameter
-from subst.scenarios.spelling import is_datum
+from subst.sheets.cells import ERROR, Lines, Spill, Unusable, blank
+from subst.sheets.headers import parameter
+from subst.sheets.parameters import REQUIRED
+from subst.sheets.spelling import is_datum
 
 MOST = len(REQUIRED) // 2 + 1  # of the required parameters: so many are no accident
 NUMBERED = re.compile(r"#\s*\d")

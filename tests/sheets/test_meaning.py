@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 
 import subst
-from tests.scenarios.workbooks import (
+from tests.sheets.workbooks import (
     FORMATS,
     WORKBOOKS,
     Error,

@@ -7,10 +7,10 @@ import pytest
 
 import subst
 from subst.command import flags
-from subst.scenarios.headers import parameter
-from tests.scenarios.test_meaning import ONE, plant, with_column
+from subst.sheets.headers import parameter
 from tests.scenarios.test_solving import PLANT
-from tests.scenarios.workbooks import FORMATS, as_csv, plants_in, read_batch
+from tests.sheets.test_meaning import ONE, plant, with_column
+from tests.sheets.workbooks import FORMATS, as_csv, plants_in, read_batch
 from tests.terminal import HEADER, ROW
 
 WARNING = "is only passed through; a batch gives long-run profit, undiscounted; use subst solve"

@@ -4,12 +4,12 @@ import warnings
 from itertools import islice, tee
 from typing import BinaryIO
 
-from subst.scenarios import delimited, layout, spelling, workbook
-from subst.scenarios.cells import Lines, TableError
-from subst.scenarios.headers import REQUIRED
-from subst.scenarios.layout import HEADER_WITHIN
-from subst.scenarios.lines import MOST
-from subst.scenarios.table import Table, fill
+from subst.sheets import delimited, layout, spelling, workbook
+from subst.sheets.cells import Lines, TableError
+from subst.sheets.layout import HEADER_WITHIN
+from subst.sheets.lines import MOST
+from subst.sheets.parameters import REQUIRED
+from subst.sheets.table import Table, fill
 
 MOST_BYTES = 50_000_000
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, takewhile
 from typing import NamedTuple
 
-from subst.scenarios.cells import Lines, TableError, check_cells
-from subst.scenarios.headers import REQUIRED, parameter
-from subst.scenarios.heading import DEEPEST, Heading
-from subst.scenarios.lines import MOST, Line, filled
-from subst.scenarios.rows import check_length
-from subst.scenarios.spelling import is_datum
+from subst.sheets.cells import Lines, TableError, check_cells, check_length
+from subst.sheets.headers import parameter
+from subst.sheets.heading import DEEPEST, Heading
+from subst.sheets.lines import MOST, Line, filled
+from subst.sheets.parameters import REQUIRED
+from subst.sheets.spelling import is_datum
 
 HEADER_WITHIN = 100  # lines
 SPARE = 1000  # lines that may yet turn out to be no plants, such as totals

@@ -17,8 +17,8 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
 from openpyxl.utils.datetime import from_ISO8601
 
-from subst.scenarios import cells
-from subst.scenarios.cells import Lines, Range, Sheet, TableError
+from subst.sheets import cells
+from subst.sheets.cells import Lines, Range, Sheet, TableError
 
 LAST_ROW = 2**20
 MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")

@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
-from subst.scenarios import ods, xls
-from subst.scenarios.cells import Lines, Range, Sheet, Spill, TableError, counted
-from subst.scenarios.spelling import fold
+from subst.sheets import ods, xls
+from subst.sheets.cells import Lines, Range, Sheet, Spill, TableError, counted
+from subst.sheets.spelling import fold
 
 MOST_UNPACKED = 200_000_000  # bytes
 ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how xlsx and ods begin, and how xls does
@@ -43,7 +43,7 @@ def _unzipped(data: bytes) -> list[Sheet]:
     if "content.xml" in parts:
         with archive.open("content.xml") as content:
             return ods.sheets(content)
-    from subst.scenarios import xlsx  # openpyxl is slow to load
+    from subst.sheets import xlsx  # openpyxl is slow to load
 
     return xlsx.Book(archive).sheets()
 

@@ -9,8 +9,8 @@ import warnings
 from contextlib import suppress
 from itertools import islice
 
-from subst.scenarios.cells import Lines, TableError, counted
-from subst.scenarios.layout import HEADER_WITHIN, Score, score
+from subst.sheets.cells import Lines, TableError, counted
+from subst.sheets.layout import HEADER_WITHIN, Score, score
 
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

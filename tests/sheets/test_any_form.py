@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import subst
-from tests.scenarios.workbooks import (
+from tests.sheets.workbooks import (
     FORMATS,
     WORKBOOKS,
     Error,

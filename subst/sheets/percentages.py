@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
-from subst.scenarios import spelling
-from subst.scenarios.cells import Share, Unusable, from_percent
-from subst.scenarios.rows import Row
+from subst.sheets import spelling
+from subst.sheets.cells import Row, Share, Unusable, from_percent
+from subst.sheets.parameters import SHARES
 
-LIKELY = {"p": 1, "alpha": 1, "lost_sales": 5}  # up to here, a plain number is a likely value
-STRANGE = 10  # from here, it is more likely a percentage that has lost its sign
+STRANGE = 10  # a share this large is more likely a percentage that has lost its sign
 
 
-def settle(
+def scale(
     rows: Sequence[Row], name: str, column: int, percent: bool | None, marks: spelling.Marks
 ) -> Iterator[str]:
     """Scale the bare numbers of a column that is in `percent`, and yield any doubts about it.
@@ -26,8 +25,8 @@ def settle(
         if (number := spelling.number(name, row[column], marks)) is not None
     ]
     largest = max((number for _, number in bare), default=0)
-    shown = largest > LIKELY.get(name, 0)
-    if percent is None and shown:
+    too_large = largest > SHARES.get(name, 0)
+    if percent is None and too_large:
         yield f"{name} is read in per cent, since it reaches {largest:g} under a label with %"
     elif not percent:
         if largest >= STRANGE:
@@ -35,12 +34,12 @@ def settle(
         return
     for row, number in bare:
         doubt = f"under a % header it could be {number:g}% or {100 * number:g}%; add the % sign"
-        if name not in LIKELY:
-            cause = f"is under a % header, and only {', '.join(LIKELY)} can be percentages"
+        if name not in SHARES:
+            cause = f"is under a % header, and only {', '.join(SHARES)} can be percentages"
             row[column] = Unusable(f"{number:g}%", cause, number)
-        elif 0 < number <= (1 if shown else LIKELY[name]):
+        elif 0 < number <= (1 if too_large else SHARES[name]):
             row[column] = Unusable(f"{number:g}%?", doubt, number)
         else:
             row[column] = from_percent(number)
-            if 0 < number <= LIKELY[name]:
+            if 0 < number <= SHARES[name]:
                 row.warnings.append(f"{name} is read as {number:g}%, like the rest of its column")

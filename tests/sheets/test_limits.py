@@ -9,8 +9,8 @@ import zipfile
 
 import pytest
 
-from subst.scenarios import reading, rows, workbook
-from tests.scenarios.workbooks import (
+from subst.sheets import cells, reading, workbook
+from tests.sheets.workbooks import (
     FORMATS,
     WORKBOOKS,
     Merged,
@@ -35,7 +35,7 @@ ODS_HEADER, ODS_PLANT = ("".join(map(ods_cell, line)) for line in (NAMES, CELLS)
 CAPPED = """
 import resource, sys
 import openpyxl, xlrd
-from subst.scenarios import reading
+from subst.sheets import reading
 with open("/proc/self/statm") as file:
     cap = int(file.read().split()[0]) * resource.getpagesize() + 250 * 2**20
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
@@ -100,7 +100,7 @@ def test_a_small_file_that_describes_a_huge_sheet_needs_little_memory(case):
 @pytest.mark.parametrize("save", FORMATS)
 @pytest.mark.parametrize("turned", [False, True])
 def test_the_limit_on_plants_is_exact(tmp_path, monkeypatch, save, turned):
-    monkeypatch.setattr(rows, "MOST_ROWS", 3)
+    monkeypatch.setattr(cells, "MOST_ROWS", 3)
     for plants, status in ((3, 0), (4, 2)):
         sheet = [NAMES, [None, *["TL"] * 7], *[CELLS] * plants]
         result = read_batch(tmp_path, save([*zip(*sheet, strict=True)] if turned else sheet))

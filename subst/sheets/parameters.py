@@ -1,0 +1,29 @@
+"""The parameters that a column or a flag can give, as the plants' own fields declare them."""
+
+from dataclasses import MISSING, fields
+
+from subst.model.backorders import BackorderModel
+from subst.model.two_grades import Model
+from subst.model.two_way import TwoWayModel
+from subst.model.validation import declared
+from subst.model.variant import Variant
+
+PLANTS = Variant, TwoWayModel, BackorderModel  # of two that declare a name, the later counts
+FIELDS = {field.name: field for plant in PLANTS for field in fields(plant)}
+CHECKS = {name: check for plant in PLANTS for name, check in declared(plant).items()}
+# The value at which each feature is switched off.
+NEUTRAL = {name: value for plant in PLANTS for name, value in declared(plant, "neutral").items()}
+
+BASIC = list(declared(Model))
+TWO_WAY = [name for name in declared(TwoWayModel) if name not in BASIC]
+WAITING = sorted(name for name in declared(BackorderModel) if name not in BASIC)
+LINE = list(declared(Variant, "neutral"))
+FEATURES = TWO_WAY + WAITING + LINE
+PARAMETERS = BASIC + FEATURES
+REQUIRED = [name for name in BASIC if FIELDS[name].default is MISSING]
+
+# The parameters that may be written as percentages, each with its largest likely value.
+SHARES = {"p": 1, "alpha": 1, "lost_sales": 5}
+SWITCHES = [name for name in PARAMETERS if FIELDS[name].type is bool]
+REAL = [name for name in PARAMETERS if FIELDS[name].type in (float, float | None)]
+MEASURED = [name for name in REAL if name not in SHARES]  # in units of money, time or pieces

@@ -33,7 +33,7 @@ def missing(value: object) -> bool:
     """Whether this is how Python, pandas, R or a spreadsheet writes that there is no value."""
     if isinstance(value, str):  # "none" in lower case could mean no cost, or no substitution
         return value.strip().lower() in NOTHING or value.strip() == "None"
-    if isinstance(value, float | np.floating):
+    if isinstance(value, (float, np.floating)):
         return math.isnan(value)
     if isinstance(value, Decimal):
         return value.is_nan()
@@ -124,7 +124,7 @@ def whole(name: str, value: object) -> int:
 
 def switch(name: str, value: object) -> bool:
     """True or False."""
-    if not isinstance(value, Number | np.bool_) or value not in (True, False):
+    if not isinstance(value, (Number, np.bool_)) or value not in (True, False):
         raise refuse(name, value, "must be True or False")
     return bool(value)
 

@@ -1,5 +1,4 @@
 """The command line.
 
 `cli` reads the `flags`, and runs one of the `subcommands` or, for a file of plants, `spreadsheet`.
-`answers` words the results, and remarks go through `console`.
 """

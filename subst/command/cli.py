@@ -12,8 +12,7 @@ from collections.abc import Sequence
 
 from subst import ConvergenceError, ParameterError, TooLargeError, __version__
 from subst.command import flags, subcommands
-from subst.command.console import tell
-from subst.engine import progress
+from subst.engine.progress import always_notify, tell
 from subst.sheets.cells import TableError
 
 UNSOLVED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
@@ -44,16 +43,17 @@ def main(argv: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         if isinstance(error, BrokenPipeError):
             return PIPE_CLOSED
-        tell(f"error: {f'cannot write: {error.strerror}' if error.strerror else error}")
+        tell(f"error: cannot write: {error.strerror}" if error.strerror else f"error: {error}")
         return BAD_INPUT
     return status
 
 
 def _own_the_process(arguments: Namespace) -> None:
+    """Change settings of the whole process, which a program that calls `main` would not want."""
     # Searching numba's objects for garbage, as they load and at exit, takes a quarter of a solve.
     gc.set_threshold(50_000)
-    progress.notice = tell
     atexit.register(gc.freeze)
+    always_notify()
     if arguments.command != "batch" and not any(map(vars(arguments).get, ("plot", "table"))):
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # no file to tidy, so stop even inside numba
 

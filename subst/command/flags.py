@@ -1,11 +1,20 @@
-"""The command's grammar. Every flag of a plant has the name of a model's parameter."""
+"""The command's flags, and their values. A plant's flags are named after its parameters."""
 
 import re
+import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from subst.model import validation as valid
+from subst.model.events import Plant
+from subst.model.variant import PHASE, RUNNING
+from subst.policies.admission import check_state
+from subst.scenarios.assembly import assemble
+from subst.sheets import spelling
+from subst.sheets.parameters import CHECKS, PARAMETERS, REQUIRED, WAITING
+
 EXAMPLE = "subst solve --h 5 --mu 0.5 --p 0.4 --lambda1 0.2 --lambda2 0.2 --s1 500 --s2 1000"
-REQUIRED = {
+PLANT_HELP = {
     "h": "holding cost per unit and unit time, above 0",
     "mu": "production rate",
     "p": "probability that a unit is class 1, the lower grade: 0.4 or 40%%",
@@ -13,19 +22,17 @@ REQUIRED = {
     "lambda2": "demand rate of class 2",
     "s1": "price of class 1",
     "s2": "price of class 2",
-}
-OPTIONAL = {
-    "lost-sales": "cost of a lost sale, as a multiple of its price (default 1.2)",
+    "lost_sales": "cost of a lost sale, as a multiple of its price (default 1.2)",
     "alpha": "compensation for upward substitution, as a share of that cost (default 0.2)",
     "h2": "holding cost of class 2 (default: as --h)",
 }
-EXTENSIONS = {
-    "backlog-limit": "backorders: the most customers of each class who may wait",
+FEATURES_HELP = {
+    "backlog_limit": "backorders: the most customers of each class who may wait",
     "w1": "backorders: cost per waiting class 1 customer and unit time",
     "w2": "backorders: the same for class 2",
-    "batch-size": "batch production: units finished at once",
+    "batch_size": "batch production: units finished at once",
     "phases": "Erlang production times: phases for each unit or batch, with the same mean time",
-    "setup-cost": "paid each time the line goes from stopped to running",
+    "setup_cost": "paid each time the line goes from stopped to running",
 }
 
 
@@ -33,11 +40,8 @@ def parse(words: list[str]) -> Namespace:
     """Read a command line. Values stay text, for `spelling` and the models to judge."""
     joined: list[str] = []
     for word in words:  # argparse would take -1e-3 or -inf for a flag
-        if (
-            joined
-            and re.fullmatch(r"--[\w-]+", joined[-1])
-            and re.match(r"-([\d.,]|inf|nan)", word)
-        ):
+        after_flag = joined and re.fullmatch(r"--[\w-]+", joined[-1])
+        if after_flag and re.match(r"-([\d.,]|inf|nan)", word):
             word = f"{joined.pop()}={word}"
         joined.append(word)
     return parser().parse_args(joined or ["--help"])
@@ -57,7 +61,8 @@ def parser() -> ArgumentParser:
     def command(name: str, purpose: str) -> ArgumentParser:
         return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
 
-    solve = _plant(command("solve", "find the optimum and the simple rules, with their profits"))
+    solve = command("solve", "find the optimum and the simple rules, with their profits")
+    _add_plant(solve)
     solve.add_argument("--plot", metavar="FILE", type=Path, help="draw them: .png, .pdf or .svg")
     solve.add_argument(
         "--certify", action="store_true", help="prove the optimum for unlimited stock (slower)"
@@ -70,7 +75,8 @@ def parser() -> ArgumentParser:
         meaning = f"with --discount: class {grade} stock at the start (default 0)"
         solve.add_argument(f"--x{grade}", metavar="N", help=meaning)
 
-    decide = _plant(command("decide", "say what to do at a given stock"))
+    decide = command("decide", "say what to do at a given stock")
+    _add_plant(decide)
     for grade in "12":
         decide.add_argument(f"--x{grade}", required=True, metavar="N", help=f"class {grade} stock")
     decide.add_argument("--phase", metavar="N", help="with --phases: those done (default 0)")
@@ -78,7 +84,8 @@ def parser() -> ArgumentParser:
         "--running", metavar="0|1", help="with --setup-cost: 1 if the line is running (default 0)"
     )
 
-    simulate = _plant(command("simulate", "check the profits by simulation"))
+    simulate = command("simulate", "check the profits by simulation")
+    _add_plant(simulate)
     simulate.add_argument("--seed", default="0", metavar="N", help="default 0")
     simulate.add_argument("--events", default="2000000", metavar="N", help="default 2000000")
 
@@ -96,11 +103,11 @@ def parser() -> ArgumentParser:
     return top
 
 
-def _plant(command: ArgumentParser) -> ArgumentParser:
+def _add_plant(command: ArgumentParser) -> None:
     command.add_argument("--json", action="store_true", help="print JSON")
     plant = command.add_argument_group("the plant")
-    for name, meaning in (REQUIRED | OPTIONAL).items():
-        plant.add_argument(f"--{name}", required=name in REQUIRED, metavar="X", help=meaning)
+    for name, meaning in PLANT_HELP.items():
+        plant.add_argument(_flag(name), required=name in REQUIRED, metavar="X", help=meaning)
     plant.add_argument(
         "--scheme",
         metavar="costs|plain",
@@ -108,15 +115,69 @@ def _plant(command: ArgumentParser) -> ArgumentParser:
         " upward substitution",
     )
     more = command.add_argument_group("features, in any combination")
-    for name, meaning in EXTENSIONS.items():
-        more.add_argument(f"--{name}", metavar="X", help=meaning)
+    for name, meaning in FEATURES_HELP.items():
+        more.add_argument(_flag(name), metavar="X", help=meaning)
     for group, flag, meaning in [
         (plant, "no-interior", "never serve class 1 from class 2 while class 1 is in stock"),
         (plant, "no-upward", "never serve class 2 from class 1"),
         (more, "upward-interior", "two-way: class 1 may stand in while class 2 is in stock"),
         (more, "refusal", "two-way: a customer may be turned away while there is stock"),
     ]:
-        name = flag.removeprefix("no-")
-        setting = {"dest": name.replace("-", "_"), "const": name == flag, "help": meaning}
-        group.add_argument(f"--{flag}", action="store_const", **setting)  # type: ignore[arg-type]
-    return command
+        name, value = flag.removeprefix("no-").replace("-", "_"), not flag.startswith("no-")
+        group.add_argument(f"--{flag}", action="store_const", dest=name, const=value, help=meaning)
+
+
+def plant(arguments: Namespace) -> Plant:
+    """The model that the flags describe."""
+    given = {name: text for name in PARAMETERS if (text := getattr(arguments, name)) is not None}
+    asked = [name for name in WAITING if name in given]
+    if asked and (missing := [_flag(name) for name in WAITING if name not in given]):
+        raise valid.ParameterError(f"{_flag(asked[0])} needs {' and '.join(missing)} as well")
+    values = {name: CHECKS[name](name, spelling.value(name, given[name])) for name in given}
+    plain = values.get("scheme") == "plain"
+    idle = ["lost_sales", "alpha"] if plain else []
+    idle += ["upward_interior"] if plain or "upward" in values else []
+    for name in filter(values.get, idle):
+        cause = "--scheme plain" if plain else "--no-upward"
+        warnings.warn(f"{_flag(name)} has no effect with {cause}", stacklevel=2)
+    return assemble(values)
+
+
+def whole(name: str, text: str, least: int = 0) -> int:
+    """A flag's whole number, exact however long."""
+    number = int(text) if text.isdecimal() and len(text) < 50 else spelling.value(name, text)
+    return valid.count(name, number, least)
+
+
+def check_suffix(name: str, path: Path | None, suffixes: tuple[str, ...]) -> None:
+    """Refuse a file that the command would not know how to write."""
+    if path and path.suffix.lower() not in suffixes:
+        raise valid.refuse(name, str(path), f"must end in {' or '.join(suffixes)}")
+
+
+def state(model: Plant, arguments: Namespace) -> dict[str, int]:
+    """The state that the flags give, by axis."""
+    given, names = vars(arguments), [axis.name for axis in model.axes]
+    for name, feature in (PHASE, "phases"), (RUNNING, "setup_cost"):
+        if given.get(name) is not None and name not in names:
+            raise valid.ParameterError(f"{_flag(name)} needs {_flag(feature)} as well")
+    numbers = []
+    for axis in model.axes:
+        text = given.get(axis.name)
+        numbers.append(0 if text is None else whole(axis.name, text, axis.low or 0))
+    return dict(zip(names, check_state(model, numbers), strict=True))
+
+
+def discount(arguments: Namespace) -> float | None:
+    """The discount rate, if the flags give one."""
+    if arguments.discount is not None:
+        return valid.amount("discount", spelling.value("discount", arguments.discount))
+    for name in "x1", "x2":
+        if getattr(arguments, name) is not None:
+            cause = "needs --discount as well, since long-run profit is reckoned from empty stock"
+            raise valid.ParameterError(f"{_flag(name)} {cause}")
+    return None
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

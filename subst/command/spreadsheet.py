@@ -10,9 +10,9 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from threading import Thread
 
-from subst.command.console import tell
-from subst.command.subcommands import check_suffix, whole
-from subst.engine import interpreter, progress
+from subst.command.flags import check_suffix, whole
+from subst.engine import interpreter
+from subst.engine.progress import SilentTask, tell
 from subst.model.two_grades import Model
 from subst.rules.comparison import compare
 from subst.scenarios import solving
@@ -84,7 +84,7 @@ def _read(arguments: Namespace) -> reading.Table:
 
 
 def _rounded(result: object) -> object:
-    """Twelve digits: more than the bounds certify, and clear of the last bits."""
+    """Twelve digits, which is more than the bounds certify. Adding 0.0 turns -0 into 0."""
     return float(f"{result:.12g}") + 0.0 if isinstance(result, float) else result
 
 
@@ -96,10 +96,10 @@ def _executor(jobs: int, plants: int) -> Executor:
 
     model = Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
     interpreter.retire()
-    with progress.Unseen():
+    with SilentTask():
         compare(model, tuned=False)  # compile here, and not once in every worker
     executor = ProcessPoolExecutor(jobs, initializer=_follow_parent)
-    executor.submit(int).result()  # fork now, before the progress bar starts a thread
+    executor.submit(int).result()  # an empty job, to fork before the bar starts a thread
     return executor
 
 

@@ -1,69 +1,66 @@
-"""``subst solve``, ``decide``, ``simulate`` and ``check``."""
+"""``subst solve``, ``decide``, ``simulate`` and ``check``, in words, in a table, or as JSON."""
 
 import csv
+import json
 import sys
-import warnings
 from argparse import Namespace
 from contextlib import ExitStack
+from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import subst
-from subst.command.answers import (
-    EVENTS,
-    SWITCHING,
-    TITLES,
-    WORDS,
-    print_json,
-    print_solved,
-    print_table,
-    profit_in_words,
-    solve_blocks,
-    state_in_words,
-)
+from subst.command import flags
 from subst.engine import interpreter, progress
-from subst.model import validation as valid
-from subst.model.events import Plant
+from subst.model.backorders import LIST
+from subst.model.events import DEMAND_1, DEMAND_2, PRODUCTION, Plant
 from subst.model.setups import OUTPUT
-from subst.model.variant import PHASE, RUNNING
-from subst.policies.admission import check_state
+from subst.model.variant import RUNNING
 from subst.policies.optimum import Optimum
 from subst.policies.report import figure
 from subst.rules.comparison import Comparison, compare, rules
 from subst.rules.threshold import RuleResult
-from subst.scenarios.assembly import assemble
-from subst.sheets import spelling
-from subst.sheets.parameters import CHECKS, PARAMETERS, WAITING
+from subst.rules.wording import Setting
+from subst.scenarios.assembly import parameters
 from subst.sheets.writing import SHEETS, replacing, write_sheet
 
 Results = dict[str, Optimum | RuleResult]
 
 PICTURES = (".png", ".pdf", ".svg")
-
-
-def plant(arguments: Namespace) -> Plant:
-    """The model that the flags describe."""
-    given = {name: text for name in PARAMETERS if (text := getattr(arguments, name)) is not None}
-    asked = [name for name in WAITING if name in given]
-    if asked and (missing := [_flag(name) for name in WAITING if name not in given]):
-        raise valid.ParameterError(f"{_flag(asked[0])} needs {' and '.join(missing)} as well")
-    values = {name: CHECKS[name](name, spelling.value(name, given[name])) for name in given}
-    plain = values.get("scheme") == "plain"
-    idle = ["lost_sales", "alpha"] if plain else []
-    idle += ["upward_interior"] if plain or "upward" in values else []
-    for name in filter(values.get, idle):
-        cause = "--scheme plain" if plain else "--no-upward"
-        warnings.warn(f"{_flag(name)} has no effect with {cause}", stacklevel=2)
-    return assemble(values)
+TITLES = {"optimal": "Optimum", "heuristic": "Thesis's rule", "tuned": "Tuned rule"}
+EVENTS = {
+    PRODUCTION: "The line",
+    OUTPUT: "Its output",
+    DEMAND_1: "Class 1 customer",
+    DEMAND_2: "Class 2 customer",
+    LIST: "Those waiting",
+}
+WORDS: dict[str | None, str] = {
+    "idle": "stay idle",
+    "own": "serve from own stock",
+    "downward": "serve from class 2",
+    "upward": "serve from class 1",
+    "lose": "turn away",
+    "wait": "ask to wait",
+    "pass down": "produce, and give either grade to a waiting class 1 customer",
+    "pass up": "produce, and give either grade to a waiting class 2 customer",
+    "keep": "let them wait",
+    "serve 1 from 2": "serve one of class 1 from class 2 now",
+    "serve 2 from 1": "serve one of class 2 from class 1 now",
+}
+SWITCHING: dict[int | None, dict[str | None, str]] = {  # by whether the line is running
+    0: {"idle": "stay stopped", "produce": "start"},
+    1: {"idle": "stop", "produce": "keep running"},
+}
 
 
 def solve(arguments: Namespace) -> None:
     """The optimum, and each rule in words with its profit and gap."""
-    model = plant(arguments)
-    check_suffix("plot", arguments.plot, PICTURES)
-    check_suffix("table", arguments.table, SHEETS)
-    state, rate = _state(model, arguments), _discount(arguments)
+    model = flags.plant(arguments)
+    flags.check_suffix("plot", arguments.plot, PICTURES)
+    flags.check_suffix("table", arguments.table, SHEETS)
+    state, rate = flags.state(model, arguments), flags.discount(arguments)
     found = compare(model, certify=arguments.certify, discount=rate, start=state if rate else None)
     with ExitStack() as files:  # neither file appears unless both can
         if arguments.table:
@@ -74,37 +71,38 @@ def solve(arguments: Namespace) -> None:
         if arguments.plot:
             _draw(model, found, files.enter_context(replacing(arguments.plot)), arguments.plot)
     if arguments.json:
-        outset = {"discount": rate, "state": state} if rate else {}
-        print_json(model, outset | solve_blocks(found))
+        discounting = {"discount": rate, "state": state} if rate else {}
+        _print_json(model, discounting | _solve_blocks(found))
     else:
-        print_solved(found, state)
+        _print_solved(found, state)
 
 
 def decide(arguments: Namespace) -> None:
     """What each policy does in one state."""
-    model = plant(arguments)
-    state = _state(model, arguments)
+    model = flags.plant(arguments)
+    state = flags.state(model, arguments)
     results: Results = {"optimal": subst.optimal(model, cover=max(state["x1"] + state["x2"], 0))}
     results |= rules(model, subst.optimal(model))  # the same rules as `solve` gives
     blocks = {name: subst.decide(model, r.policy, *state.values()) for name, r in results.items()}
     events = [event for event in EVENTS if event in blocks["optimal"]]
     if arguments.json:
         keyed = {name: {e.replace(" ", ""): blocks[name][e] for e in events} for name in blocks}
-        return print_json(model, {"state": state} | keyed)
+        _print_json(model, {"state": state} | keyed)
+        return
     words = WORDS | SWITCHING.get(state.get(RUNNING), {})
+    if OUTPUT in events and all(block[OUTPUT] in ("idle", "produce") for block in blocks.values()):
+        events.remove(OUTPUT)  # it would only repeat what the line does
     rows = [
         [EVENTS[event], *(words.get(block[event], block[event]) for block in blocks.values())]
         for event in events
-        if event != OUTPUT
-        or any(block[event] not in ("idle", "produce") for block in blocks.values())
     ]
-    return print_table([[state_in_words(state), *map(TITLES.get, blocks)], *rows])
+    _print_table([[_state_in_words(state), *map(TITLES.get, blocks)], *rows])
 
 
 def simulate(arguments: Namespace) -> None:
     """Each policy's simulated profit and interval, beside its exact profit."""
-    model = plant(arguments)
-    run = {name: whole(name, getattr(arguments, name)) for name in ("seed", "events")}
+    model = flags.plant(arguments)
+    run = {name: flags.whole(name, getattr(arguments, name)) for name in ("seed", "events")}
     best = subst.optimal(model)
     results: Results = {"optimal": best, **rules(model, best)}
     blocks = {}
@@ -113,13 +111,14 @@ def simulate(arguments: Namespace) -> None:
         blocks[name] = {key: getattr(sample, key) for key in ("profit_rate", "lower", "upper")}
         blocks[name]["exact_profit_rate"] = exact.profit_rate
     if arguments.json:
-        return print_json(model, run | blocks)
+        _print_json(model, run | blocks)
+        return
     rows = [["", "simulated", "95% interval", "exact"]]
     for name, block in blocks.items():
         estimate, lower, upper, truth = map(figure, block.values())
         rows.append([TITLES[name], estimate, f"{lower} to {upper}", truth])
     print(f"Profit per unit time, from {run['events']:,} events with seed {run['seed']}")
-    return print_table(rows)
+    _print_table(rows)
 
 
 def check(arguments: Namespace) -> None:
@@ -135,41 +134,65 @@ def check(arguments: Namespace) -> None:
         print(summary(cells))
 
 
-def whole(name: str, text: str, least: int = 0) -> int:
-    """A flag's whole number, exact however long."""
-    number = int(text) if text.isdecimal() and len(text) < 50 else spelling.value(name, text)
-    return valid.count(name, number, least)
+def _solve_blocks(found: Comparison) -> dict[str, Any]:
+    """The optimum and each rule, as JSON has them."""
+    keys = ("profit_rate", "lower", "upper", "cap", "states", "reaches_cap", "bound")
+    blocks = {"optimal": {key: getattr(found.best, key) for key in keys}}
+    for name, rule in found.rules.items():
+        gap = {"gap_percent": found.gap_percent(rule), "gap_basis": found.basis}
+        money = {"profit_rate": rule.profit_rate, **gap, "notes": rule.notes}
+        blocks[name] = asdict(rule.policy) | money
+    if rate := found.best.discount:
+        return {name: {"value": b["profit_rate"] / rate} | b for name, b in blocks.items()}
+    return blocks
 
 
-def check_suffix(name: str, path: Path | None, suffixes: tuple[str, ...]) -> None:
-    """Refuse a file that the command would not know how to write."""
-    if path and path.suffix.lower() not in suffixes:
-        raise valid.refuse(name, str(path), f"must end in {' or '.join(suffixes)}")
+def _print_solved(found: Comparison, state: dict[str, int]) -> None:
+    """Each rule with its profit and gap, and then the optimum."""
+    best = found.best
+    for name, rule in found.rules.items():
+        basis = " of revenue, as profit is near zero" if found.basis == "revenue" else ""
+        gap = f"gap to the optimum {found.gap_percent(rule):.2f}%{basis}"
+        print(f"{TITLES[name]}: {_profit_in_words(rule, best.discount)}; {gap}")
+        setting = (rule._setting or Setting())._replace(start=state["x1"] + state["x2"])
+        lines = *rule.policy._lines(setting).values(), *rule.notes
+        print(*(f"  {line}" for line in lines), "", sep="\n")
+    print(f"{TITLES['optimal']}: {_profit_in_words(best, best.discount)}")
+    if best.discount:
+        print(f"  From {_state_in_words(state)}, at the rate {best.discount:g}.")
+    if best.bound == "unlimited":
+        print(f"  Proved: with no limit on stock, no policy earns more than {figure(best.upper)}.")
+    elif best.reaches_cap:
+        print(f"  It produces up to a total stock of {best.cap}, and might go on beyond that,")
+        print("  but stock practically never gets so high.")
+    other = "--table FILE" if best.discount else "use `subst decide`"
+    print(f"  To see its decisions, add --plot FILE or {other}.")
+    print("\nx1 is the stock of class 1, the lower grade, and x2 that of class 2.")
 
 
-def _state(model: Plant, arguments: Namespace) -> dict[str, int]:
-    """The state that the flags give, by axis."""
-    given, names = vars(arguments), [axis.name for axis in model.axes]
-    for axis, feature in (PHASE, "phases"), (RUNNING, "setup_cost"):
-        if given.get(axis) is not None and axis not in names:
-            raise valid.ParameterError(f"{_flag(axis)} needs {_flag(feature)} as well")
-    texts = ((axis, given.get(axis.name)) for axis in model.axes)
-    state = [0 if text is None else whole(axis.name, text, axis.low or 0) for axis, text in texts]
-    return dict(zip(names, check_state(model, state), strict=True))
+def _profit_in_words(result: Optimum | RuleResult, discount: float | None) -> str:
+    """A profit per unit time, or its discounted value."""
+    if discount:
+        return f"discounted profit {figure(result.profit_rate / discount)}"
+    return f"profit {figure(result.profit_rate)} per unit time"
 
 
-def _discount(arguments: Namespace) -> float | None:
-    if arguments.discount is not None:
-        return valid.amount("discount", spelling.value("discount", arguments.discount))
-    for name in "x1", "x2":
-        if getattr(arguments, name) is not None:
-            cause = "needs --discount as well, since long-run profit is reckoned from empty stock"
-            raise valid.ParameterError(f"{_flag(name)} {cause}")
-    return None
+def _state_in_words(state: dict[str, int]) -> str:
+    """Each axis with its value."""
+    return ", ".join(f"{name} = {value}" for name, value in state.items())
 
 
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+def _print_json(model: Plant, blocks: dict[str, Any]) -> None:
+    """One object, with null for a rule that this plant lacks."""
+    absent = {name: None for name in TITLES if name not in blocks}
+    print(json.dumps({"model": parameters(model)} | blocks | absent, indent=2, allow_nan=False))
+
+
+def _print_table(rows: list[list[Any]]) -> None:
+    """Columns of text, aligned."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("   ".join(map(str.ljust, row, widths)).rstrip())
 
 
 def _draw(model: Plant, found: Comparison, file: BinaryIO, path: Path) -> None:
@@ -180,7 +203,7 @@ def _draw(model: Plant, found: Comparison, file: BinaryIO, path: Path) -> None:
     picture, axes = style.subplots(1, len(results), size=size, squeeze=False)
     window = None  # the optimum's, once it is drawn
     for ax, (name, result) in zip(axes.flat, results.items(), strict=True):
-        profit = profit_in_words(result, found.best.discount).removeprefix("profit ")
+        profit = _profit_in_words(result, found.best.discount).removeprefix("profit ")
         title = f"{TITLES[name]}: {profit}"
         plots.plot(model, result.policy, ax=ax, window=window, title=title)
         window = int(ax.get_xlim()[1]), int(ax.get_ylim()[1])

@@ -1,4 +1,4 @@
-"""Telling someone who is watching that the work goes on. Redirected output gets none of it."""
+"""Progress bars and notices, on standard error. Redirected output gets no progress."""
 
 import os
 import shutil
@@ -10,7 +10,8 @@ from functools import cache
 from time import monotonic
 from typing import Any
 
-PATIENCE = 2.0  # seconds of work before anything appears
+DELAY = 2.0  # seconds of work before anything appears
+_always_notify = False
 
 
 def watched() -> bool:
@@ -26,22 +27,30 @@ def watched() -> bool:
     return False
 
 
-def notice(message: str) -> None:
-    """Say something to anyone who is watching. The command replaces this, and always says it."""
-    if watched():
-        print(f"subst: {message}", file=sys.stderr, flush=True)
+def tell(message: str) -> None:
+    """Write to standard error, which keeps standard output for results."""
+    if sys.stderr:
+        with suppress(OSError):
+            print(f"subst: {message}", file=sys.stderr, flush=True)
+
+
+def always_notify() -> None:
+    """From now on, give notices even if nobody is watching, as the command does."""
+    global _always_notify
+    _always_notify = True
 
 
 @cache
 def notice_once(message: str) -> None:
-    """A `notice` that is not worth repeating."""
-    notice(message)
+    """Say something to anyone who is watching, but never the same thing twice."""
+    if _always_notify or watched():
+        tell(message)
 
 
-def counted(total: int, unit: str, wanted: bool) -> Generator[int, None, None]:
+def with_bar(total: int, unit: str, wanted: bool) -> Generator[int, None, None]:
     """`range(total)`, with a bar if it is wanted and takes long."""
     steps = range(total)
-    yield from _bar(iterable=steps, unit=unit, delay=PATIENCE) if wanted and watched() else steps
+    yield from _bar(iterable=steps, unit=unit, delay=DELAY) if wanted and watched() else steps
 
 
 def _bar(**options: Any) -> Any:
@@ -88,7 +97,7 @@ def report(step: str) -> None:
 
 def tick() -> None:
     """Bring the line up to date, if there should be one."""
-    if _line.task and (seconds := monotonic() - _line.began) >= PATIENCE and watched():
+    if _line.task and (seconds := monotonic() - _line.began) >= DELAY and watched():
         text = ", ".join(filter(None, [_line.task.name, _line.step, f"{seconds:.0f} s"]))
         with suppress(OSError):
             if _line.bar is None:
@@ -97,7 +106,7 @@ def tick() -> None:
             _line.bar.update()
 
 
-class Unseen(Task):
+class SilentTask(Task):
     """Work whose caller reports on it, or wants no report."""
 
     def __enter__(self) -> None:

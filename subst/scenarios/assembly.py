@@ -26,11 +26,13 @@ def assemble(values: Mapping[str, Any]) -> Plant:
     if asked == set(WAITING):
         return BackorderModel(**values)
     more = {name: values[name] for name in LINE if name in values}
-    if asked - set(more) == set(WAITING) and more.items() <= NEUTRAL.items():
+    if asked - set(more) == set(WAITING) and all(more[name] == NEUTRAL[name] for name in more):
         return Variant(assemble({n: values[n] for n in values if n not in more}), **more)
     own = {name: value for name, value in values.items() if name not in (*WAITING, *LINE)}
-    two_way = dict.fromkeys(TWO_WAY, False) if asked & set(TWO_WAY) else {}
-    model = TwoWayModel(**two_way | own) if two_way else Model(**own)
+    if asked & set(TWO_WAY):  # a freedom that was not asked for is switched off
+        model: Model = TwoWayModel(**dict.fromkeys(TWO_WAY, False) | own)
+    else:
+        model = Model(**own)
     if "backlog_limit" in values:
         more["backlog_limit"] = values["backlog_limit"]
         more["waiting_costs"] = values["w1"], values["w2"]

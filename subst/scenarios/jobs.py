@@ -27,7 +27,7 @@ class Job(partial):
         try:
             return partial, (_run, _pickled(partial(self.func, *self.args)))
         except Exception as error:  # the user's code may hold anything, such as an open file
-            return partial, (str, repr(error))
+            return partial, (str, repr(error))  # a call that only returns the reason
 
 
 def _run(pickled: bytes) -> Any:

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any
 from subst.engine import interpreter
 from subst.engine.interrupts import cancellable
 from subst.engine.iteration import ConvergenceError
-from subst.engine.progress import Unseen, counted
+from subst.engine.progress import SilentTask, with_bar
 from subst.model import validation as valid
 from subst.model.events import Plant
 from subst.model.inspection import check_is_plant
@@ -31,7 +31,7 @@ from subst.rules.variant_tuning import two_grades
 from subst.scenarios.assembly import changed, field_names
 from subst.scenarios.jobs import Job
 from subst.scenarios.rows import Scenario, scenarios
-from subst.sheets import frames
+from subst.sheets import reading
 from subst.sheets.cells import MOST_ROWS, check_length
 from subst.sheets.parameters import FEATURES
 
@@ -47,9 +47,9 @@ TUNED = [f"tuned_{name}" for name in (*TUNED_NUMBERS, "profit_rate", "gap_percen
 MORE_NUMBERS = ("ahead", *LEVELS, *SLOPES)  # of a variant's rule
 REMARKS = ["gap_basis", "warning", "error"]
 MOST_WORKERS = 8  # each may hold a model of a gigabyte or more
-AHEAD = 256  # plants in flight: enough to keep workers busy behind a slow one
+IN_FLIGHT = 256  # plants at once: enough to keep workers busy behind a slow one
 FEW = 8  # plants: too few to repay compiling the solver
-HALT = 30.0  # seconds to wait for workers to stop; one on another machine cannot be told to
+STOP_TIMEOUT = 30.0  # seconds to wait for workers; one on another machine cannot be told to stop
 
 
 def batch(
@@ -92,11 +92,10 @@ def batch(
     import pandas as pd
 
     if not isinstance(frame, pd.DataFrame):
-        raise valid.refuse(
-            "frame", type(frame).__name__, "must be a DataFrame; see pandas.read_csv"
-        )
-    frame = frames.upright(frame)
-    table = frames.read(frame)
+        cause = "must be a DataFrame; see pandas.read_csv"
+        raise valid.refuse("frame", type(frame).__name__, cause)
+    frame = reading.upright(frame)
+    table = reading.read_frame(frame)
     for doubt in table.doubts:
         warnings.warn(doubt, stacklevel=2)
     titles = result_columns(tuned, has_features(table.found))
@@ -146,11 +145,13 @@ def sweep(
     check_length(math.prod(map(len, axes.values())))
     points = [dict(zip(axes, at, strict=True)) for at in itertools.product(*axes.values())]
     plants = [Scenario([], changed(model, point), [], []) for point in points]
-    card = two_grades(model) is not None
-    titles = result_columns(tuned, card and type(model) is not Model)
+    has_rule = two_grades(model) is not None
+    titles = result_columns(tuned, has_rule and type(model) is not Model)
     if not isinstance(model, Model):
-        apt = ("optimal", "warning", "error", *(("tuned", "gap") if card and tuned else ()))
-        titles = [title for title in titles if title.startswith(apt)]
+        prefixes = ["optimal", "warning", "error"]
+        if has_rule and tuned:
+            prefixes += ["tuned", "gap"]
+        titles = [title for title in titles if title.startswith(tuple(prefixes))]
     return _join(pd.DataFrame(points, columns=list(axes)), plants, titles, executor, progress)
 
 
@@ -195,11 +196,11 @@ def solve_all(
         interpreter.retire()
     plants, tuned = iter(plants), "tuned_profit_rate" in titles
     queue: deque[tuple[Scenario, Future[Result]]] = deque()
-    rounds = counted(total, "plant", progress)
+    rounds = with_bar(total, "plant", progress)
     stop, submitting = _stop_file(), False
     try:
         for _ in rounds:
-            for plant in itertools.islice(plants, AHEAD - len(queue)):
+            for plant in itertools.islice(plants, IN_FLIGHT - len(queue)):
                 submitting = True
                 queue.append((plant, executor.submit(Job(_solve, plant.model, tuned, stop))))
                 submitting = False
@@ -235,7 +236,7 @@ def _halt(futures: list[Future[Result]], stop: str, stray: bool) -> None:
     if running or stray:
         with suppress(OSError):
             open(stop, "x").close()
-            wait(running, timeout=HALT)
+            wait(running, timeout=STOP_TIMEOUT)
             if stray:
                 atexit.register(Path(stop).unlink, missing_ok=True)
             else:
@@ -246,15 +247,14 @@ def _solve(model: Plant | None, tuned: bool, stop: str) -> Result:
     if model is None:
         return {}
     try:
-        with cancellable(partial(os.access, stop, os.F_OK)), Unseen():
+        with cancellable(partial(os.access, stop, os.F_OK)), SilentTask():
             found = compare(model, tuned)
     except (TooLargeError, ConvergenceError, valid.ParameterError) as error:
         return {"error": str(error)}
     result: Result = {"optimal_profit_rate": found.best.profit_rate, "gap_basis": found.basis}
     for name, rule in found.rules.items():
-        prefix, numbers = (
-            ("tuned_", TUNED_NUMBERS + MORE_NUMBERS) if name == "tuned" else ("", THRESHOLDS)
-        )
+        prefix = "tuned_" if name == "tuned" else ""
+        numbers = TUNED_NUMBERS + MORE_NUMBERS if name == "tuned" else THRESHOLDS
         result |= {prefix + number: getattr(rule.policy, number, None) for number in numbers}
         result[f"{name}_profit_rate"] = rule.profit_rate
         result[f"{name}_gap_percent"] = found.gap_percent(rule)

@@ -1,6 +1,6 @@
 """Files to rows, and rows to files. Nothing here knows how a plant is solved.
 
-- `reading` finds the plants in a file, and `frames` those in a DataFrame.
+- `reading` finds the plants in a file or a DataFrame.
 - A file first becomes `cells`. It is `delimited` text, or a `workbook` in `xlsx`, `xls` or `ods`.
 - `spelling` reads a cell's value, and `headers` says which of the `parameters` a title names.
 - `lines` tells headers from plants and remarks. From those, `layout` finds each table on the

@@ -92,10 +92,10 @@ def blank(cell: object) -> bool:
     return not cell.strip() if isinstance(cell, str) else cell is None or type(cell) is Spill
 
 
-def shown(number: float, number_format: str) -> object:
+def formatted(number: float, number_format: str) -> object:
     """A number with what its format adds to its meaning.
 
-    >>> shown(0.4, "0%"), shown(40, '0"%"'), shown(7, "000"), shown(7, "0.0")
+    >>> formatted(0.4, "0%"), formatted(40, '0"%"'), formatted(7, "000"), formatted(7, "0.0")
     (0.4, 0.4, '007', 7)
     """
     if "%" in number_format:
@@ -109,7 +109,7 @@ def shown(number: float, number_format: str) -> object:
     return number
 
 
-def moment(days: float, number_format: str, from_1904: bool) -> object:
+def date_or_time(days: float, number_format: str, from_1904: bool) -> object:
     """The date, time or duration that Excel stores as a count of days."""
     from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
@@ -136,13 +136,11 @@ def check_length(rows: int) -> None:
 def check_cells(cells: int) -> None:
     """Refuse more cells than the limit."""
     if cells > MOST_CELLS:
-        cause = (
-            f"it spans more than {MOST_CELLS:,} cells; split it, or clear those far to the right"
-        )
-        raise TableError(cause)
+        advice = "split it, or clear those far to the right"
+        raise TableError(f"it spans more than {MOST_CELLS:,} cells; {advice}")
 
 
-def counted(lines: Lines) -> Iterator[tuple[int, Sequence[object]]]:
+def limited(lines: Lines) -> Iterator[tuple[int, Sequence[object]]]:
     """The same lines, until they have too many cells. A tiny workbook can describe billions."""
     total = 0
     for number, cells in lines:

@@ -9,7 +9,7 @@ import warnings
 from contextlib import suppress
 from itertools import islice
 
-from subst.sheets.cells import Lines, TableError, counted
+from subst.sheets.cells import Lines, TableError, limited
 from subst.sheets.layout import HEADER_WITHIN, Score, score
 
 BYTE_ORDER_MARKS = {
@@ -28,7 +28,7 @@ def lines(data: bytes, encoding: str | None) -> tuple[Lines, str]:
     if MARKUP.match(text):  # some programs export these under the name .xls
         raise TableError("it is HTML or XML; open it in a spreadsheet and save it as xlsx or CSV")
     _, separator = _separator(text)
-    return counted(_records(text, separator)), separator
+    return limited(_records(text, separator)), separator
 
 
 def _decode(data: bytes, encoding: str | None) -> str:

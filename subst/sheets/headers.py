@@ -7,11 +7,11 @@ from functools import lru_cache
 
 from subst.sheets.cells import ERROR, TableError, Unusable
 from subst.sheets.parameters import MEASURED, PARAMETERS, REQUIRED, SHARES
-from subst.sheets.spelling import CODE, fold, letters, tidy
+from subst.sheets.spelling import CURRENCY, fold, letters, tidy
 
 TURKISH = {"alfa": "alpha", "lamda1": "lambda1", "lamda2": "lambda2", "mü": "mu"}
 NAMES = {"h1": "h", **{letters(name): name for name in PARAMETERS}, **TURKISH}
-HINTS = {  # too unlike the name for a near miss
+HINTS = {  # titles that mean a parameter, but are too unlike its name to be found as a near miss
     "setup": "setupcost",
     "backlog": "backloglimit",
     "şema": "scheme",
@@ -32,7 +32,8 @@ UNIT = re.compile(r"[(\[](?!\d+[)\]])(.*)[)\]]$", re.DOTALL)  # "s1 (EUR)", but 
 PERCENT = re.compile(r"%|(per ?cent(age)?s?|perc|pct|yüzde(si)?|prozent)(?![a-z])")
 COUNTED = "units?|pieces?|pcs|items?|pallets?|tons?|kg|adet|birim"
 TIMED = "hours?|hr|days?|weeks?|months?|years?|time|saat|gün|hafta|ay|yil"
-MEASURE = re.compile(rf"{CODE}|[$€£¥₺₹]|((\b1|{COUNTED}) ?)?(/|\bper ) ?({COUNTED}|{TIMED})\b")
+RATE = rf"((\b1|{COUNTED}) ?)?(/|\bper ) ?({COUNTED}|{TIMED})\b"
+MEASURE = re.compile(f"{CURRENCY.pattern}|{RATE}")
 UNITLIKE = re.compile(
     rf"{MEASURE.pattern}|{PERCENT.pattern}|/|\b({COUNTED}|{TIMED}|share|fraction|ratio|oran)\b"
 )
@@ -53,7 +54,7 @@ def parameter(header: object) -> str | None:
 
 @lru_cache(4096)
 def _parameter(text: str) -> str | None:
-    if name := _plainly(text):
+    if name := _plain_name(text):
         return name
     text = fold(text).replace("_", " ")
     for qualifier, names in ((PERCENT, SHARES), (MEASURE, MEASURED)):
@@ -63,7 +64,7 @@ def _parameter(text: str) -> str | None:
     return None
 
 
-def _plainly(title: object) -> str | None:
+def _plain_name(title: object) -> str | None:
     """The parameter that a title names with no more than a unit in brackets."""
     return NAMES.get(letters(UNIT.sub("", tidy(title))))
 
@@ -71,15 +72,15 @@ def _plainly(title: object) -> str | None:
 def columns(header: Sequence[object]) -> dict[str, int]:
     """The position of each parameter. Beside ``p``, a column ``p_pct`` only passes through."""
     names = list(map(parameter, header))
-    plain = {name for name, title in zip(names, header, strict=True) if name and _plainly(title)}
+    plain = {name for name, title in zip(names, header, strict=True) if name and _plain_name(title)}
     found: dict[str, int] = {}
     for column, (name, title) in enumerate(zip(names, header, strict=True)):
-        if name and (name not in plain or _plainly(title)):
+        if name and (name not in plain or _plain_name(title)):
             if name in found:
                 both = f"{found[name] + 1} ({header[found[name]]!r}) and {column + 1} ({title!r})"
                 raise TableError(f"columns {both} both give {name}; rename or remove one")
             found[name] = column
-        elif not name and (name := parameter(str(title).removesuffix(".1"))):  # pandas's doing
+        elif not name and (name := parameter(str(title).removesuffix(".1"))):  # pandas's suffix
             raise TableError(f"column {title!r} repeats {name}; rename or remove it")
     if missing := [name for name in REQUIRED if name not in found]:
         titles = ", ".join(repr(title) for title in header[:30] if title)
@@ -97,15 +98,15 @@ def doubts(header: Sequence[str], found: dict[str, int]) -> Iterator[str]:
                 yield f"column {title!r} is read as {names[column]}; units are not converted"
         elif isinstance(title, Unusable) or ERROR.fullmatch(title):
             yield f"column {title!r} is only passed through, since its title has no value"
-        elif advice := _instead(title[:LONGEST]):
+        elif advice := _advice(title[:LONGEST]):
             yield f"column {title!r} is only passed through; {advice}"
-        elif title and (near := _near(title[:LONGEST], list(unused))):
+        elif title and (near := _near_miss(title[:LONGEST], list(unused))):
             yield f"column {title!r} is only passed through; did you mean {unused[near]}?"
 
 
-def _instead(title: str) -> str | None:
+def _advice(title: str) -> str | None:
     """What to do about a title that asks for what no column gives."""
-    return LONG_RUN if _near(title, list(DISCOUNTING)) else FLAGS.get(letters(title))
+    return LONG_RUN if _near_miss(title, list(DISCOUNTING)) else FLAGS.get(letters(title))
 
 
 def _has_unit(title: str, name: str) -> bool:
@@ -114,7 +115,7 @@ def _has_unit(title: str, name: str) -> bool:
             return False
         return "‰" in title or bool(UNIT.search(tidy(title)))
     brackets = UNIT.search(tidy(title))
-    return bool(brackets[1].strip()) if brackets else not _plainly(title) and is_unit(title)
+    return bool(brackets[1].strip()) if brackets else not _plain_name(title) and is_unit(title)
 
 
 def is_unit(label: object) -> bool:
@@ -122,7 +123,8 @@ def is_unit(label: object) -> bool:
     return bool(UNITLIKE.search(fold(label)[:LONGEST].replace("_", " ")))
 
 
-def _near(title: str, unused: list[str]) -> str | None:
+def _near_miss(title: str, unused: list[str]) -> str | None:
+    """The unused name that a title contains, or else the one that it most resembles."""
     key = letters(UNIT.sub("", tidy(title)))
     key, words = HINTS.get(key, key), re.split(r"[\W_]+", tidy(title))
     within = [name for name in unused if name in (words if name in SHORT else letters(title))]

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from subst.sheets import headers
 from subst.sheets.cells import TableError
 from subst.sheets.headers import PERCENT, is_unit, parameter
-from subst.sheets.lines import MOST, Line
+from subst.sheets.lines import MAJORITY, Line
 from subst.sheets.parameters import MEASURED, REQUIRED, SHARES
 from subst.sheets.spelling import absent, fold, is_datum, letters
 
-DEEPEST = 6  # lines on either side of the names
+MOST_LINES = 6  # of a header, on either side of the names
 GRADE = re.compile(r"(?:class|grade|type|product|sinif|kalite|ürün)?([12])(?:sinif|kalite)?")
 CAPTION = re.compile(r"(unit|description|note|comment|source|meaning)s?|birim(ler)?|açiklama|not")
 RANGE = re.compile(r"1|[\[(]?0\s*(-|–|\.\.+|to|[,;] ?(?=1[\])]))\s*1(00)?\s*%?[\])]?|1/0|0/1")
@@ -26,7 +26,7 @@ class Heading:
     """
 
     def __init__(self, above: Sequence[Line], main: Line, below: Sequence[Line] = ()) -> None:
-        self.above = [line for line in above[-DEEPEST:] if _is_upper(line, main)]
+        self.above = [line for line in above[-MOST_LINES:] if _is_upper(line, main)]
         self.main, self.below = main, list(below)
         self.width = max(line.width for line in self.lines if line is main or line.names)
         self.titles = self._titles()
@@ -45,10 +45,12 @@ class Heading:
         """Each column's own title, unless another line is what names the column."""
         titles = [self.main.text(column) for column in range(self.width)]
         others = [*self.below, *reversed(self.above)]
+        if not others:
+            return titles
         counts = Counter(map(parameter, titles))
         taken = {name for name in counts if counts[name] == 1} | {None}
         groups = [self._groups(line) for line in self.lines]
-        for column, own in enumerate(titles if others else ()):
+        for column, own in enumerate(titles):
             if parameter(own) and counts[parameter(own)] == 1:
                 continue
             graded = _graded([group[column] for group in groups])
@@ -68,9 +70,12 @@ class Heading:
                 labels[column] = labels[column] or labels[column - 1]
         return labels
 
+    def _untitled(self, column: int) -> bool:
+        return column < self.width and not self.titles[column]
+
     def takes(self, line: Line, last: bool = False) -> bool:
         """Whether a line under the header, or the `last` of the table, belongs to the header."""
-        if len(self.below) >= DEEPEST or (line.hashed and line.filled < MOST):
+        if len(self.below) >= MOST_LINES or (line.hash_text and line.filled < MAJORITY):
             return False
         return self._has_units(line, last) or (not last and self._adds_titles(line))
 
@@ -79,7 +84,7 @@ class Heading:
         if line.data and not (self.fault and _only_grades(line)):
             return False
         more = Heading(self.above, self.main, [*self.below, line])
-        untitled = all(self.titles[column : column + 1] == [""] for column, _ in line.own())
+        untitled = all(self._untitled(column) for column, _ in line.own())
         return untitled or len(more.found) > len(self.found)
 
     def _has_units(self, line: Line, last: bool) -> bool:
@@ -117,10 +122,10 @@ class Heading:
         hinted = any(map(_says_percent, shared)) or PERCENT.search(fold(" ".join(labels)))
         return None if hinted else False
 
-    def overshadowed(self, columns: Iterable[int]) -> Iterator[tuple[int, str]]:
-        """Those of these columns that lie under a parameter's merged title, and do not give it."""
+    def under_merged_titles(self, columns: Iterable[int]) -> Iterator[tuple[int, str]]:
+        """Each of these columns that has only a parameter's merged title, with that name."""
         for column in sorted(columns):
-            if self.titles[column : column + 1] == [""]:
+            if self._untitled(column):
                 names = (parameter(line.spill(column)) for line in self.lines)
                 yield from ((column, name) for name in names if name)
 
@@ -139,7 +144,7 @@ def _is_upper(line: Line, main: Line) -> bool:
 
     A plant does not, nor a legend or a setting such as "alpha, 0.3", nor another table's header.
     """
-    if line.is_remark or (line.data >= MOST and not _only_grades(line)):
+    if line.is_remark or (line.data >= MAJORITY and not _only_grades(line)):
         return False
     for column, cell in line.own():
         if name := parameter(cell):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from subst.sheets.cells import Lines, TableError, check_cells, check_length
 from subst.sheets.headers import parameter
-from subst.sheets.heading import DEEPEST, Heading
-from subst.sheets.lines import MOST, Line, filled
+from subst.sheets.heading import MOST_LINES, Heading
+from subst.sheets.lines import MAJORITY, Line, filled
 from subst.sheets.parameters import REQUIRED
 from subst.sheets.spelling import is_datum
 
@@ -25,9 +25,9 @@ class Score(NamedTuple):
     filled: bool
 
     @property
-    def turned(self) -> bool:
+    def transposed(self) -> bool:
         """Whether each plant has a column. A list of names above a header is only a legend."""
-        return not self.across and self.best >= MOST
+        return not self.across and self.best >= MAJORITY
 
 
 class Part(NamedTuple):
@@ -42,13 +42,14 @@ def score(lines: Lines) -> Score:
     """How much a sheet looks like a table of plants."""
     head = list(islice(filled(lines), HEADER_WITHIN))
     across = max((line.required for line in head), default=0)
-    return Score(across if across >= MOST else 0, max(across, _names_column(head)[0]), bool(head))
+    down, _ = _names_column(head)
+    return Score(across if across >= MAJORITY else 0, max(across, down), bool(head))
 
 
 def _names_column(head: Sequence[Line]) -> tuple[int, int]:
     """The most required parameters that one column names, and that column."""
     named = defaultdict(set)
-    for line in (line for line in head if line.names and line.data and not line.hashed):
+    for line in (line for line in head if line.names and line.data and not line.hash_text):
         for column, cell in line.own():
             if (name := parameter(cell)) in REQUIRED:
                 named[column].add(name)
@@ -60,12 +61,13 @@ def gather(lines: Lines) -> list[Line]:
     kept, plants = [], 0
     for line in filled(lines):
         kept.append(line)
-        plants += line.data >= MOST
+        if line.data >= MAJORITY:
+            plants += 1
         check_length(max(plants, len(kept) // LINES_PER_PLANT) - SPARE)
     return kept
 
 
-def turn(lines: Sequence[Line], from_text: bool) -> Lines:
+def transpose(lines: Sequence[Line], from_text: bool) -> Lines:
     """The columns of a sheet as lines."""
     width = max(len(line.cells) for line in lines)
     check_cells(width * len(lines))
@@ -78,7 +80,7 @@ def turn(lines: Sequence[Line], from_text: bool) -> Lines:
 
 
 def _check_single(lines: Sequence[Line]) -> None:
-    """Nothing shows where a second table of this kind would begin."""
+    """Refuse a second table with plants in columns, since nothing shows where it begins."""
     _, column = _names_column(lines[:HEADER_WITHIN])
     first: dict[str, int] = {}
     for line in lines:
@@ -89,7 +91,7 @@ def _check_single(lines: Sequence[Line]) -> None:
 
 
 def _check_even(lines: Sequence[Line]) -> None:
-    """An unquoted separator would shift the rest of its line to the wrong plants."""
+    """Refuse a line that is too long: an unquoted separator shifts cells to the wrong plants."""
     named = [line for line in lines if line.names and line.data]
     titles = [line for line in lines if line.number < named[0].number and line.filled > 1]
     width = max([min(line.width for line in named), *(line.width for line in titles[-1:])])
@@ -127,29 +129,31 @@ def parts(lines: Sequence[Line], within: int = HEADER_WITHIN) -> Iterator[Part]:
 def _first_header(head: Sequence[Line]) -> int:
     """The line that names most, unless an earlier header has plants under it."""
     top = max(range(len(head)), key=lambda i: head[i].required)
-    plants = [i for i in range(top) if head[i].data >= MOST and not head[i].is_header]
-    earlier = (i for i in range(plants[-1] if plants else 0) if head[i].required >= MOST)
+    plants = [i for i in range(top) if head[i].data >= MAJORITY and not head[i].is_header]
+    earlier = (i for i in range(plants[-1] if plants else 0) if head[i].required >= MAJORITY)
     return next(earlier, top)
 
 
 def _starts_table(line: Line, current: Heading) -> bool:
     """Whether a line is a header, if only one of titles that mean nothing to us."""
-    if (line.data and not line.is_header) or (len(line.hashed) > 1 and not current.main.hashed):
+    commented_out = len(line.hash_text) > 1 and not current.main.hash_text
+    if commented_out or (line.data and not line.is_header):
         return False
     cells = [line[column] for name, column in current.found.items() if name in REQUIRED]
     if not line.is_header:
         return len(set(cells) - {None}) == len(REQUIRED) and not current.takes(line, last=True)
-    return sum(cell is not None and is_datum(cell) for cell in cells) < MOST  # else, a side note
+    # With numbers under most parameters, it is a plant that has a note beside it.
+    return sum(cell is not None and is_datum(cell) for cell in cells) < MAJORITY
 
 
 def _lead_in(body: list[Line], main: Line, heading: Heading) -> list[Line]:
     """Take from the end of a table's body the lines that introduce the next table."""
     taken = [main]
-    while body and (not body[-1].data or (body[-1].names and body[-1].data < MOST)):
+    while body and (not body[-1].data or (body[-1].names and body[-1].data < MAJORITY)):
         if body[-1].number + 1 < taken[-1].number and heading.takes(body[-1], last=True):
             break
         taken.append(body.pop())
-    return taken[:0:-1]
+    return list(reversed(taken[1:]))
 
 
 def _part(before: list[Line], heading: Heading, body: list[Line], last: Part | None) -> Part:
@@ -159,12 +163,12 @@ def _part(before: list[Line], heading: Heading, body: list[Line], last: Part | N
     words = [line for line in takewhile(lambda line: not line.data, body) if not line.is_remark]
     while words and not (words[-1].names and heading.takes(words[-1])):
         words.pop()
-    heading = Heading(before, main, words[-DEEPEST:]) if words else heading
-    for end, order in ((False, body), (True, body[::-1])):
-        for line in order:
+    heading = Heading(before, main, words[-MOST_LINES:]) if words else heading
+    for at_end in False, True:  # a line of units may stand above the plants, or below them
+        for line in reversed(body) if at_end else body:
             if line in heading.below:
                 continue
-            if heading.takes(line, end):
+            if heading.takes(line, last=at_end):
                 heading = Heading(before, main, [*heading.below, line])
             elif not line.is_remark:
                 break

@@ -8,7 +8,7 @@ from subst.sheets.headers import parameter
 from subst.sheets.parameters import REQUIRED
 from subst.sheets.spelling import is_datum
 
-MOST = len(REQUIRED) // 2 + 1  # of the required parameters: so many are no accident
+MAJORITY = len(REQUIRED) // 2 + 1  # naming this many required parameters is no accident
 NUMBERED = re.compile(r"#\s*\d")
 
 
@@ -59,11 +59,11 @@ class Line:
     @property
     def is_header(self) -> bool:
         """Whether it could head a table. Some titles are numbers, such as years."""
-        return self.required >= MOST or (len(self.names) >= 2 and not self.data)
+        return self.required >= MAJORITY or (len(self.names) >= 2 and not self.data)
 
     @property
-    def hashed(self) -> str:
-        """Its first cell, if that starts with # and is no error. Or else nothing."""
+    def hash_text(self) -> str:
+        """Its first cell, if that starts with # and is not an error. Otherwise an empty string."""
         first = next(self.own())[1]
         text = first.strip() if type(first) is str else ""
         return text if text.startswith("#") and not ERROR.fullmatch(text) else ""
@@ -71,7 +71,7 @@ class Line:
     @property
     def is_remark(self) -> bool:
         """Whether it starts with # and has nothing that a plant would."""
-        return bool(self.hashed) and not self.data and not NUMBERED.match(self.hashed)
+        return bool(self.hash_text) and not self.data and not NUMBERED.match(self.hash_text)
 
 
 def filled(lines: Lines) -> Iterator[Line]:

@@ -63,7 +63,7 @@ def sheets(content: IO[bytes]) -> list[Sheet]:
 
 
 def _parts(content: IO[bytes]) -> Iterator[Element]:
-    """Each style, row and sheet as it ends. What has been seen is let go.
+    """Each style, row and sheet as it ends. Each is freed after use, to save memory.
 
     A table that lies deeper than the sheets do is a drawing or the cache of a link.
     """
@@ -74,7 +74,8 @@ def _parts(content: IO[bytes]) -> Iterator[Element]:
             within.append(element)
             if whole is None and element.tag in (f"{STYLE}style", f"{TABLE}table-row"):
                 whole, size = element, 0
-            size += whole is not None
+            if whole is not None:
+                size += 1
             if size > 20 * LAST_COLUMN:
                 raise TableError(TOO_WIDE)
         elif within.pop() is whole or whole is None:

@@ -9,7 +9,7 @@ from subst.sheets import headers, percentages, spelling, totals
 from subst.sheets.cells import Row, Share, Spill, TableError, blank, check_cells, check_length
 from subst.sheets.heading import Heading
 from subst.sheets.layout import Part
-from subst.sheets.lines import MOST, Line
+from subst.sheets.lines import MAJORITY, Line
 from subst.sheets.parameters import REQUIRED
 
 COMMENTED = re.compile(r"#+\s+[^\d\s]")
@@ -55,9 +55,9 @@ def fill(table: Table, parts: Iterable[Part]) -> Table:
         places = _places(part.heading, used, table.from_text, keys)
         check_cells((len(table.rows) + len(plants)) * len(keys))
         rows = [_row(table, line, part.heading, places) for line in plants]
-        if not all(line.hashed for line in plants):  # or else, that is how plants are named here
+        if not all(line.hash_text for line in plants):  # if all do, # is part of their names
             for line, row in zip(plants, rows, strict=True):
-                if line.hashed and not line.hashed[1:2].isdigit() and not row.fault:
+                if line.hash_text and not line.hash_text[1:2].isdigit() and not row.fault:
                     row.warnings.append("it is solved despite the #; write '# A' to leave out A")
         done.append((part.heading, rows))
         table.rows += rows
@@ -74,12 +74,12 @@ def fill(table: Table, parts: Iterable[Part]) -> Table:
 
 def _is_plant(table: Table, line: Line, heading: Heading) -> bool:
     """Whether a line under the header is no remark. A plant may be called "#1"."""
-    if not line.hashed:
+    if not line.hash_text:
         return True
     if line.is_remark and not line.is_header:
         return False
-    on_a_number = next(line.own())[0] in heading.found.values() and line.hashed.strip("#")
-    if line.data and not on_a_number and not COMMENTED.match(line.hashed):
+    on_a_number = next(line.own())[0] in heading.found.values() and line.hash_text.strip("#")
+    if line.data and not on_a_number and not COMMENTED.match(line.hash_text):
         return True
     table.leave_out(line.number, line.cells, "it starts with #, as a remark does")
     return False
@@ -89,8 +89,8 @@ def _account_for(table: Table, part: Part, plants: list[Line], used: set[int], f
     """Say which lines are not solved, and which parameters are named but not used."""
     heading, headed = part.heading, not first
     for line in part.before:
-        headed = headed or line.required >= MOST
-        if line.data >= MOST and line not in heading.above:
+        headed = headed or line.required >= MAJORITY
+        if line.data >= MAJORITY and line not in heading.above:
             table.leave_out(line.number, line.cells, "it has no header above it")
         elif headed and not (line.is_remark or line.names):
             table.leave_out(line.number, line.cells, "it is taken for a part of the next header")
@@ -99,24 +99,28 @@ def _account_for(table: Table, part: Part, plants: list[Line], used: set[int], f
             table.leave_out(line.number, line.cells, "it gives units, which are not converted")
         elif not line.names:
             table.leave_out(line.number, line.cells, "it is taken for a part of the header")
-    solved = {line.number for line in plants if line.data >= MOST}
+    solved = {line.number for line in plants if line.data >= MAJORITY}
     for line in (*part.before, heading.main, *heading.below, *part.body):
         for column, name in _stray_names(line, heading, line.number in solved):
             place = f"{table.row_name(line.number)}, {table.column_name(column)}"
             table.doubts.append(f"{place} names {name}, which is not used from there")
-    for column, name in heading.overshadowed(used):
+    for column, name in heading.under_merged_titles(used):
         place = table.column_name(column)
         table.doubts.append(f"{place} is not used, though the title {name} is merged over it")
 
 
 def _stray_names(line: Line, heading: Heading, plant: bool) -> Iterator[tuple[int, str]]:
     """Where a line names a parameter that has no column, gives one a value, or starts a table."""
-    for column, cell in line.own() if line.names or not plant else ():
+    if plant and not line.names:
+        return
+    for column, cell in line.own():
         titled = column < heading.width and bool(heading.titles[column])
         if isinstance(cell, str) and not (titled and (plant or line is heading.main)):
             for name in headers.mentioned(cell):
                 unused = name not in heading.found and name not in REQUIRED
-                valued = 0 < line.data < MOST and name in line.names and line not in heading.lines
+                valued = (
+                    0 < line.data < MAJORITY and name in line.names and line not in heading.lines
+                )
                 if unused or valued or (plant and line.is_header):
                     yield column, name
 
@@ -146,7 +150,7 @@ def _row(table: Table, line: Line, heading: Heading, places: dict[int, int]) -> 
         if column in heading.found.values():
             row[places[column]] = line.seen(column) if type(cell) is Spill else cell
         elif column in places and type(cell) is not Spill:
-            row[places[column]] = cell.stored or cell if isinstance(cell, Share) else cell
+            row[places[column]] = (cell.stored or cell) if isinstance(cell, Share) else cell
     if heading.fault:
         row.fault = f"its header, in {table.row_name(heading.main.number)}: {heading.fault}"
     elif table.from_text and (extra := len(line.cells) - heading.width) > 0:

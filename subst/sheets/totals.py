@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from subst.sheets import spelling
 from subst.sheets.cells import Row
-from subst.sheets.lines import MOST
+from subst.sheets.lines import MAJORITY
 from subst.sheets.parameters import REQUIRED
 
 SUM = r"(sub)?totals?|totale|sum|(zwischen|gesamt)?summe|gesamt|(ara)?toplami?|yekün"
@@ -26,7 +26,8 @@ class Sums:
 
     def add(self, numbers: dict[str, float]) -> None:
         """Count one more row, if it has numbers."""
-        self.rows += bool(numbers)
+        if numbers:
+            self.rows += 1
         for name, number in numbers.items():
             self.of[name] += number
 
@@ -41,10 +42,11 @@ class Sums:
         """
         same, complete = self.matches(numbers), len(numbers) == len(REQUIRED)
         if len(same) == len(numbers):
-            return self.rows >= (2 if complete and not bare_label else 1)  # or it may be a twin
+            # A complete row that equals just one other may be a second plant of the same kind.
+            return self.rows >= (2 if complete and not bare_label else 1)
         same = {name for name in same if numbers[name]}
         pooled = complete and same <= FLOWS
-        return self.rows > 1 and len(same) >= (2 if bare_label else MOST) and not pooled
+        return self.rows > 1 and len(same) >= (2 if bare_label else MAJORITY) and not pooled
 
 
 def find(rows: Sequence[Row], found: dict[str, int], marks: spelling.Marks) -> Iterator[Row]:

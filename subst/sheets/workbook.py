@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from subst.sheets import ods, xls
-from subst.sheets.cells import Lines, Range, Sheet, Spill, TableError, counted
+from subst.sheets.cells import Lines, Range, Sheet, Spill, TableError, limited
 from subst.sheets.spelling import fold
 
 MOST_UNPACKED = 200_000_000  # bytes
@@ -20,13 +20,15 @@ ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how xlsx and ods begin, an
 
 def sheets(data: bytes, wanted: str | None) -> dict[str, Callable[[], Lines]]:
     """For the wanted sheet, or else each visible one, a function that lists its numbered rows."""
-    with _complaints():
+    with _parser_errors():
         every = xls.sheets(data) if data.startswith(COMPOUND) else _unzipped(data)
     if not every:
         raise TableError("it has no sheet of cells")
-    chosen = [s for s in every if s.name == wanted] or [
-        s for s in every if (fold(s.name) == fold(wanted) if wanted else s.visible)
-    ]
+    chosen = [sheet for sheet in every if sheet.name == wanted]
+    if not chosen and wanted:
+        chosen = [sheet for sheet in every if fold(sheet.name) == fold(wanted)]
+    elif not chosen:
+        chosen = [sheet for sheet in every if sheet.visible]
     if not chosen:
         names = ", ".join(repr(sheet.name) for sheet in every)
         raise TableError(f"give --sheet the name of one of its sheets: {names}")
@@ -49,7 +51,7 @@ def _unzipped(data: bytes) -> list[Sheet]:
 
 
 @contextmanager
-def _complaints() -> Iterator[None]:
+def _parser_errors() -> Iterator[None]:
     """Report as one the many ways in which a parser fails."""
     try:
         yield
@@ -61,8 +63,8 @@ def _complaints() -> Iterator[None]:
 
 
 def _lines(sheet: Sheet) -> Lines:
-    with _complaints():
-        yield from counted(_unmerged(*sheet.contents()))
+    with _parser_errors():
+        yield from limited(_unmerged(*sheet.contents()))
 
 
 def _unmerged(lines: Lines, merged: list[Range]) -> Lines:

@@ -46,11 +46,11 @@ def _lines(book: Any, sheet: Any, calculated: bool) -> Lines:
     def value(kind: int, content: Any, style: int) -> object:
         if kind in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
             form = book.format_map.get(book.xf_list[style].format_key)
-            code = form.format_str or "" if form else ""
+            code = (form.format_str or "") if form else ""
             if kind == xlrd.XL_CELL_DATE or cells.ELAPSED.match(code):
-                return cells.moment(content, code, book.datemode)
+                return cells.date_or_time(content, code, book.datemode)
             number = int(content) if content.is_integer() and abs(content) < 1e15 else content
-            return cells.shown(number, code)
+            return cells.formatted(number, code)
         if kind == xlrd.XL_CELL_ERROR:
             return cells.error(xlrd.error_text_from_code.get(content, "#VALUE!"))
         if kind == xlrd.XL_CELL_TEXT and not content and not calculated:

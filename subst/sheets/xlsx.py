@@ -55,7 +55,8 @@ class Book:
 
     def _links(self, part: str) -> dict[str, str]:
         """The parts that this one refers to: sheets by their id, and the others by their kind."""
-        (folder, name), links = posixpath.split(part), {}
+        folder, name = posixpath.split(part)
+        links = {}
         source = self._read(posixpath.join(folder, "_rels", f"{name}.rels"))
         for link in _each(source, "Relationship"):
             kind = posixpath.basename(link.get("Type", ""))
@@ -71,9 +72,8 @@ class Book:
     def _lines(self, source: bytes) -> Lines:
         """A row or cell that does not state its place follows the last."""
         stale = bool(STALE.search(self.main) or STALE.search(source))
-        formulas: dict[
-            int, tuple[int, str]
-        ] = {}  # by column: a last row, and the formula till then
+        # For each column, the latest formula and the last row that it fills.
+        formulas: dict[int, tuple[int, str]] = {}
         number = 0
         for row in _each(source, "row"):
             number, column = int(float(row.get("r", number + 1))), 0
@@ -83,8 +83,9 @@ class Book:
             for cell in row:
                 column = coordinate_to_tuple(cell.get("r"))[1] if cell.get("r") else column + 1
                 if (formula := cell.find("f")) is not None:
-                    span = formula.get("ref") if formula.get("t") == "array" else None
-                    left, _, right, last = range_boundaries(span) if span else (column, number) * 2
+                    left, right, last = column, column, number
+                    if formula.get("t") == "array" and formula.get("ref"):
+                        left, _, right, last = range_boundaries(formula.get("ref"))
                     formulas |= dict.fromkeys(range(left, right + 1), (last, formula.text or "…"))
                 last, text = formulas.get(column, (0, ""))
                 if number <= last and _lacks_result(cell, stale):
@@ -120,13 +121,15 @@ class Book:
             warnings.warn(cause, stacklevel=2)
         form = self.formats.setdefault(style, "")
         if is_date_format(form) or cells.ELAPSED.match(form):
-            return cells.moment(number, form, self.from_1904)
-        return cells.shown(number, form)
+            return cells.date_or_time(number, form, self.from_1904)
+        return cells.formatted(number, form)
 
 
 def _each(source: bytes, tag: str) -> Iterator[Element]:
-    """Each element of one kind in a part, which may be absent. What has been seen is let go."""
-    for _, element in iterparse(io.BytesIO(source)) if source else ():
+    """Each element of one kind in a part, which may be absent. Each is freed after use."""
+    if not source:
+        return
+    for _, element in iterparse(io.BytesIO(source)):
         element.tag = element.tag.rpartition("}")[2]  # Strict differs only in its namespaces
         if element.tag == tag:
             yield element

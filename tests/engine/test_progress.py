@@ -37,7 +37,7 @@ def shown(monkeypatch, job, screen=Terminal, patience=0):
     interpreter.retire()
     job()  # any compiling comes first
     monkeypatch.delenv("TQDM_DISABLE", raising=False)
-    monkeypatch.setattr(progress, "PATIENCE", patience)
+    monkeypatch.setattr(progress, "DELAY", patience)
     monkeypatch.setattr(sys, "stderr", screen())
     job()
     return sys.stderr.getvalue()
@@ -74,7 +74,7 @@ def test_a_real_terminal_that_reports_no_size(monkeypatch):
     ours, theirs = os.openpty()
     with open(ours, "rb", buffering=0) as screen, open(theirs, "w") as stderr:
         monkeypatch.delenv("TQDM_DISABLE", raising=False)
-        monkeypatch.setattr(progress, "PATIENCE", 0)
+        monkeypatch.setattr(progress, "DELAY", 0)
         monkeypatch.setattr(sys, "stderr", stderr)
         with progress.Task("waiting"):
             progress.report("a step")
@@ -97,7 +97,7 @@ def test_in_a_notebook(tmp_path, reader):
     manager, client = start_new_kernel(kernel_name="python3", env=environment)
     code = f"""
 import subst
-subst.engine.progress.PATIENCE = 0
+subst.engine.progress.DELAY = 0
 model = subst.{BASE!r}
 subst.simulate(model, subst.optimal(model, cap=5).policy, events=3000)"""
     text = []

@@ -104,7 +104,7 @@ def test_only_a_few_plants_are_in_flight():
     plants = [Scenario([], None, [], [])] * 10_000
     with Counting(1) as executor:
         next(solving.solve_all(plants, len(plants), solving.REMARKS, executor, False))
-    assert executor.submitted == solving.AHEAD < len(plants)
+    assert executor.submitted == solving.IN_FLIGHT < len(plants)
 
 
 def test_sweep_takes_any_dataclass():

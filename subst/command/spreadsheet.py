@@ -10,15 +10,15 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from threading import Thread
 
-from subst.command.console import tell
-from subst.command.subcommands import check_suffix, whole
+from subst.command.flags import check_suffix, whole
 from subst.core.model import Model
 from subst.rules.comparison import compare
-from subst.runtime import interpreter, progress
-from subst.scenarios import reading, solving, writing
-from subst.scenarios.cells import TableError
-from subst.scenarios.headers import columns
+from subst.runtime import interpreter
+from subst.runtime.progress import SilentTask, tell
+from subst.scenarios import solving
 from subst.scenarios.rows import scenarios
+from subst.sheets import reading, writing
+from subst.sheets.cells import TableError
 
 FEW = 100  # plants: too few to repay starting processes
 MOST_JOBS = 60  # Windows allows no more
@@ -30,18 +30,16 @@ def batch(arguments: Namespace) -> int:
     output: Path | None = arguments.output
     check_suffix("output", output, writing.SHEETS)
     table = _read(arguments)
-    found = columns(table.header)
-    titles = solving.result_columns(arguments.tuned, solving.has_features(found))
+    titles = solving.result_columns(arguments.tuned, solving.has_features(table.found))
     kept = solving.passed_through(table.header, titles)
     remarks: list[str] = []
     failed: list[int] = []
 
     def rows(executor: Executor) -> Generator[list[object], None, None]:
         yield [*kept.values(), *titles]
-        plants = scenarios(table.header, found, table.rows, table.marks)
         # Rows that arrive on a terminal show the progress themselves.
         bar = not arguments.no_progress and bool(output or not sys.stdout.isatty())
-        solved = solving.solve_all(plants, len(table.rows), titles, executor, bar)
+        solved = solving.solve_all(scenarios(table), len(table.rows), titles, executor, bar)
         with closing(solved):
             for row, (plant, result) in zip(table.rows, solved, strict=True):
                 place = f"{arguments.file}, {table.place(row)}"
@@ -86,7 +84,7 @@ def _read(arguments: Namespace) -> reading.Table:
 
 
 def _rounded(result: object) -> object:
-    """Twelve digits: more than the bounds certify, and clear of the last bits."""
+    """Twelve digits, which is more than the bounds certify. Adding 0.0 turns -0 into 0."""
     return float(f"{result:.12g}") + 0.0 if isinstance(result, float) else result
 
 
@@ -98,10 +96,10 @@ def _executor(jobs: int, plants: int) -> Executor:
 
     model = Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
     interpreter.retire()
-    with progress.Unseen():
+    with SilentTask():
         compare(model, tuned=False)  # compile here, and not once in every worker
     executor = ProcessPoolExecutor(jobs, initializer=_follow_parent)
-    executor.submit(int).result()  # fork now, before the progress bar starts a thread
+    executor.submit(int).result()  # an empty job, to fork before the bar starts a thread
     return executor
 
 

@@ -11,7 +11,6 @@ The rest can wait. `parameters` checks the numbers given, `grid` numbers the sta
 how many fit, `warm_start` saves rounds, and `instants` adds decisions that take no time.
 """
 
-
 from subst.core import parameters
 from subst.core.events import Axis, Event, Instant, Option, Plant
 from subst.core.iteration import ConvergenceError

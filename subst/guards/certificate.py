@@ -19,7 +19,7 @@ from subst.core import parameters as valid
 from subst.core.events import Option, Plant, outcomes
 from subst.core.growth import NEGLIGIBLE, Solved, StoppingRule
 from subst.core.limits import TooLargeError
-from subst.core.model import Model, allows_upward
+from subst.core.model import Model, allows_upward, penalties
 from subst.guards.accuracy import widest_bounds
 from subst.guards.truncation import Conditions
 from subst.plants.checks import read
@@ -50,7 +50,7 @@ class IdleLine(NamedTuple):
 def idle_line(model: Model) -> IdleLine:
     """The line of Proposition 8.2, moved out by a hair so that rounding cannot matter."""
     (h1, h2), p = model.holding, model.p
-    c1, c2, down, up = model._penalties()
+    c1, c2, down, up = penalties(model)
     M1 = max(model.s1 + c1, model.s1 - up + c2 if allows_upward(model) else 0.0)  # (8.4)
     M2 = max(model.s2 + c2, M1 - down)
     bound = (model.lambda1 + model.lambda2) * (p * M1 + (1 - p) * M2)

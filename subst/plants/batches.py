@@ -1,13 +1,14 @@
 """Production in batches, with random yield."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations_with_replacement
 from math import comb, factorial, prod
 
 from subst.core import parameters as valid
 from subst.core.events import ByState, Event, Option, Step, outcomes
 from subst.core.model import Model, Where
+from subst.core.parameters import CHECK
 from subst.plants.built_in import trusted
 from subst.plants.options import instead_of, production, scaled
 
@@ -19,10 +20,8 @@ def check_batch_size(name: str, value: object) -> int:
     """A whole number from 1 to the largest."""
     size = valid.count(name, value, 1)
     if size > LARGEST_BATCH:
-        cause = (
-            f"must be at most {LARGEST_BATCH}; count in larger units, if customers buy in them too"
-        )
-        raise valid.refuse(name, value, cause)
+        advice = "count in larger units, if customers buy in them too"
+        raise valid.refuse(name, value, f"must be at most {LARGEST_BATCH}; {advice}")
     return size
 
 
@@ -48,9 +47,7 @@ class BatchModel(Model):
     222.21
     """
 
-    batch_size: int
-
-    _checks = {"batch_size": check_batch_size}
+    batch_size: int = field(metadata={CHECK: check_batch_size})
 
     def _events(self, lose1: Where, lose2: Where, downward: Where, upward: Where) -> list[Event]:
         return in_batches(super()._events(lose1, lose2, downward, upward), self.batch_size)

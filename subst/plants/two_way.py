@@ -1,10 +1,11 @@
 """Substitution in both directions at any stock, and the right to turn a customer away."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from subst.core import parameters as valid
 from subst.core.events import Event
 from subst.core.model import Model, Where
+from subst.core.parameters import CHECK
 from subst.plants.built_in import trusted
 
 
@@ -32,10 +33,8 @@ class TwoWayModel(Model):
     'lose'
     """
 
-    upward_interior: bool = True
-    refusal: bool = True
-
-    _checks = {"upward_interior": valid.switch, "refusal": valid.switch}
+    upward_interior: bool = field(default=True, metadata={CHECK: valid.switch, "neutral": False})
+    refusal: bool = field(default=True, metadata={CHECK: valid.switch, "neutral": False})
 
     def _events(self, lose1: Where, lose2: Where, downward: Where, upward: Where) -> list[Event]:
         """The events of (4.5), with their options open in more states."""

@@ -9,14 +9,8 @@ from subst.core.model import Model
 from subst.plants.backorders import BackorderModel
 from subst.plants.batches import BatchModel
 from subst.plants.two_way import TwoWayModel
-from subst.plants.variant import CHECKS as VARIANT_CHECKS
-from subst.plants.variant import NEUTRAL, Variant
-
-TWO_WAY = ("upward_interior", "refusal")
-WAITING = ("backlog_limit", "w1", "w2")
-LINE = ("batch_size", "phases", "setup_cost")
-FEATURES = (*TWO_WAY, *WAITING, *LINE)
-CHECKS = TwoWayModel._checks | BackorderModel._checks | {n: VARIANT_CHECKS[n] for n in LINE}
+from subst.plants.variant import Variant
+from subst.sheets.parameters import FEATURES, LINE, NEUTRAL, TWO_WAY, WAITING
 
 
 def assemble(values: Mapping[str, Any]) -> Plant:
@@ -32,11 +26,13 @@ def assemble(values: Mapping[str, Any]) -> Plant:
     if asked == set(WAITING):
         return BackorderModel(**values)
     more = {name: values[name] for name in LINE if name in values}
-    if asked - set(more) == set(WAITING) and more.items() <= NEUTRAL.items():
+    if asked - set(more) == set(WAITING) and all(more[name] == NEUTRAL[name] for name in more):
         return Variant(assemble({n: values[n] for n in values if n not in more}), **more)
     own = {name: value for name, value in values.items() if name not in (*WAITING, *LINE)}
-    two_way = dict.fromkeys(TWO_WAY, False) if asked & set(TWO_WAY) else {}
-    model = TwoWayModel(**two_way | own) if two_way else Model(**own)
+    if asked & set(TWO_WAY):  # a freedom that was not asked for is switched off
+        model: Model = TwoWayModel(**dict.fromkeys(TWO_WAY, False) | own)
+    else:
+        model = Model(**own)
     if "backlog_limit" in values:
         more["backlog_limit"] = values["backlog_limit"]
         more["waiting_costs"] = values["w1"], values["w2"]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 Lines = Iterable[tuple[int, Sequence[object]]]  # a line number, and the cells that start there
 
+MOST_ROWS = 100_000
 MOST_CELLS = 25_000_000
 ERROR = re.compile(r"#[A-ZÀ-Я/0_]+[!?]|#(N/[ABD]|NV|YOK|Н/Д|GETTING_DATA)|Err:\d{3}")
 NO_EFFECT = re.compile(r"\[.*?\]|[_*].")  # in a number format: colours, locales and padding
@@ -59,6 +60,17 @@ class Sheet(NamedTuple):
     contents: Callable[[], tuple[Lines, list[Range]]]
 
 
+class Row(list[object]):
+    """A plant's cells, with where they stood in the file and what the layout says of them."""
+
+    __slots__ = ("columns", "fault", "line", "warnings")
+
+    def __init__(self, cells: Iterable[object], line: int, columns: dict[str, int]) -> None:
+        super().__init__(cells)
+        self.line, self.columns = line, columns
+        self.fault, self.warnings = "", list[str]()
+
+
 def error(text: str) -> Unusable:
     """A cell that shows ``#N/A``, ``#REF!`` or the like."""
     return Unusable(text, "is a spreadsheet error; mend the cell or empty it")
@@ -80,10 +92,10 @@ def blank(cell: object) -> bool:
     return not cell.strip() if isinstance(cell, str) else cell is None or type(cell) is Spill
 
 
-def shown(number: float, number_format: str) -> object:
+def formatted(number: float, number_format: str) -> object:
     """A number with what its format adds to its meaning.
 
-    >>> shown(0.4, "0%"), shown(40, '0"%"'), shown(7, "000"), shown(7, "0.0")
+    >>> formatted(0.4, "0%"), formatted(40, '0"%"'), formatted(7, "000"), formatted(7, "0.0")
     (0.4, 0.4, '007', 7)
     """
     if "%" in number_format:
@@ -97,7 +109,7 @@ def shown(number: float, number_format: str) -> object:
     return number
 
 
-def moment(days: float, number_format: str, from_1904: bool) -> object:
+def date_or_time(days: float, number_format: str, from_1904: bool) -> object:
     """The date, time or duration that Excel stores as a count of days."""
     from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
@@ -115,16 +127,20 @@ def from_percent(number: float) -> Share:
     return share
 
 
+def check_length(rows: int) -> None:
+    """Refuse more rows than the limit."""
+    if rows > MOST_ROWS:
+        raise TableError(f"there are more than {MOST_ROWS:,} plants; split them into batches")
+
+
 def check_cells(cells: int) -> None:
     """Refuse more cells than the limit."""
     if cells > MOST_CELLS:
-        cause = (
-            f"it spans more than {MOST_CELLS:,} cells; split it, or clear those far to the right"
-        )
-        raise TableError(cause)
+        advice = "split it, or clear those far to the right"
+        raise TableError(f"it spans more than {MOST_CELLS:,} cells; {advice}")
 
 
-def counted(lines: Lines) -> Iterator[tuple[int, Sequence[object]]]:
+def limited(lines: Lines) -> Iterator[tuple[int, Sequence[object]]]:
     """The same lines, until they have too many cells. A tiny workbook can describe billions."""
     total = 0
     for number, cells in lines:

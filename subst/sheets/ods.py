@@ -11,9 +11,8 @@ from functools import partial
 from typing import IO, NamedTuple
 from xml.etree.ElementTree import Element, iterparse
 
-from subst.scenarios import cells
-from subst.scenarios.cells import Lines, Range, Sheet, TableError
-from subst.scenarios.rows import MOST_ROWS
+from subst.sheets import cells
+from subst.sheets.cells import MOST_ROWS, Lines, Range, Sheet, TableError
 
 OFFICE, TABLE, TEXT, STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -64,7 +63,7 @@ def sheets(content: IO[bytes]) -> list[Sheet]:
 
 
 def _parts(content: IO[bytes]) -> Iterator[Element]:
-    """Each style, row and sheet as it ends. What has been seen is let go.
+    """Each style, row and sheet as it ends. Each is freed after use, to save memory.
 
     A table that lies deeper than the sheets do is a drawing or the cache of a link.
     """
@@ -75,7 +74,8 @@ def _parts(content: IO[bytes]) -> Iterator[Element]:
             within.append(element)
             if whole is None and element.tag in (f"{STYLE}style", f"{TABLE}table-row"):
                 whole, size = element, 0
-            size += whole is not None
+            if whole is not None:
+                size += 1
             if size > 20 * LAST_COLUMN:
                 raise TableError(TOO_WIDE)
         elif within.pop() is whole or whole is None:

@@ -69,9 +69,9 @@ class AmendedRule(ThresholdRule):
 
 
 def amend(
-    model: Model, rule: ThresholdRule, lay_out: Builder, enough: float
+    model: Model, rule: ThresholdRule, lay_out: Builder, target: float
 ) -> tuple[AmendedRule, float]:
-    """Add exceptions one at a time, until the rule earns `enough`. Returns it and its profit.
+    """Add exceptions one at a time, until the rule earns `target`. Returns it and its profit.
 
     Each is a step of policy iteration in one state, so none can lower the profit. The state is the
     one where the share of time, times what the other decision would gain, is greatest.
@@ -82,7 +82,7 @@ def amend(
         profit = float(values.gain[space.origin]) + 0.0
         x, gain = gains(space, values.bias, occupancy(mdp, choice, space.origin, values))
         wrong = gain("production", "produce", "idle") * np.where(amended._frontier(*x), -1, 1)
-        if profit >= enough or made == MOST or wrong.max() <= 0:
+        if profit >= target or made == MOST or wrong.max() <= 0:
             break
         state = tuple(x[:, wrong.argmax()].tolist())
         amended = replace(amended, exceptions=tuple({*amended.exceptions} ^ {state}))

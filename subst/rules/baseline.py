@@ -1,18 +1,15 @@
 """The simplest competitor of a clever frontier: one threshold on total stock, chosen well."""
 
-from functools import cache
-
 import numpy as np
 
 from subst.model import validation as valid
 from subst.model.events import Plant
-from subst.policies.evaluation import profit_rate
-from subst.rules.search import climb
+from subst.rules.search import Numbers, Search
 from subst.rules.threshold import RuleResult, ThresholdRule
 from subst.rules.wording import Setting
 
 GRID = 10  # values of Q to start from
-WORTH = 1e-6  # the least relative gain for which Q moves
+MIN_GAIN = 1e-6  # the least relative gain for which Q moves
 
 
 def with_best_Q(model: Plant, rule: ThresholdRule, most: int) -> RuleResult:
@@ -28,17 +25,13 @@ def with_best_Q(model: Plant, rule: ThresholdRule, most: int) -> RuleResult:
     """
     most = valid.count("most", most, least=1)
 
-    def single(Q: int) -> ThresholdRule:
+    def single(numbers: Numbers) -> ThresholdRule:
         return ThresholdRule(
-            Q=Q, T1=rule.T1, T2=rule.T2, slope=rule.slope, intercept=rule.intercept
+            Q=numbers["Q"], T1=rule.T1, T2=rule.T2, slope=rule.slope, intercept=rule.intercept
         )
 
-    @cache
-    def profit(numbers: tuple[int, ...]) -> float:
-        return profit_rate(model, single(*numbers)) if 0 <= numbers[0] <= most else -np.inf
-
-    start = max([(0,), *((round(Q),) for Q in np.geomspace(1, most, GRID))], key=profit)
-    best = climb(profit, start, lambda Q: [(Q[0] + 1,), (Q[0] - 1,)], WORTH * abs(profit(start)))
-    return RuleResult(
-        "The rule with the best Q", single(*best), profit(best), (), Setting.of(model)
-    )
+    search = Search(model, single, allowed=lambda numbers: 0 <= numbers["Q"] <= most)
+    start = max(({"Q": round(Q)} for Q in (0, *np.geomspace(1, most, GRID))), key=search.profit)
+    best = search.climb(start, min_gain=MIN_GAIN * abs(search.profit(start)))
+    name = "The rule with the best Q"
+    return RuleResult(name, single(best), search.profit(best), (), Setting.of(model))

@@ -15,7 +15,7 @@ from subst.rules.gap import gap_basis, percent
 from subst.rules.heuristic import heuristic
 from subst.rules.threshold import RuleResult
 from subst.rules.tuning import tune
-from subst.rules.variant_tuning import tune_variant, two_grades
+from subst.rules.variant_tuning import two_grades
 
 
 class Comparison(NamedTuple):
@@ -34,10 +34,10 @@ class Comparison(NamedTuple):
 def rules(model: Plant, best: Optimum, tuned: bool = True) -> dict[str, RuleResult]:
     """The thesis's rule and the tuned one. A variant has only the second, and other plants none."""
     with Task("finding rules"):
-        if type(model) is not Model:
-            within = two_grades(model) if tuned else None
-            return {"tuned": tune_variant(model, within, best)} if within else {}
-        return {"heuristic": heuristic(model), **({"tuned": tune(model, best)} if tuned else {})}
+        found = {"heuristic": heuristic(model)} if type(model) is Model else {}
+        if tuned and two_grades(model):
+            found["tuned"] = tune(model, best)
+        return found
 
 
 def compare(

@@ -1,83 +1,96 @@
-"""Threshold rules as lists of whole numbers, for a search to start from and to move among."""
+"""Threshold rules as whole numbers, for a search to start from and to move among."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from subst.engine.mdp import Floats, Ints
 from subst.fluid.complete_line import fluid_line
+from subst.model.events import DEMAND_1, DEMAND_2, PRODUCTION, Plant
 from subst.model.two_grades import Model, allows_upward
-from subst.rules.search import Numbers
+from subst.policies.policy import Policy, decisions
+from subst.rules.search import Move, Numbers
 from subst.rules.threshold import ThresholdRule
 
-KNEE_STEP, SLOPE_STEP, INTERCEPT_STEP = 0.25, 0.05, 0.5
+KNEE_STEP, SLOPE_STEP, INTERCEPT_STEP = 0.25, 0.05, 0.5  # what 1 in each of these numbers is worth
+NEVER_NEGATIVE = ("Q", "Q2", "knee", "T1", "T2", "slope")
+MOVES: list[Move] = [
+    {"Q": 1, "Q2": 1, "knee": 4},  # shift the whole frontier by one unit of stock
+    {"Q": 1, "Q2": -1},  # turn it about its knee
+    {"Q": 2, "Q2": 2},  # stretch its ends
+    {"slope": 4},  # turn the line about its foot
+    {"slope": 4, "intercept": -1},  # turn it about a point further up
+]
 
 
-@dataclass(frozen=True)
+class Behaviour(NamedTuple):
+    """What a policy does, state by state."""
+
+    x: Ints  # [axis, state]
+    taken: dict[str, np.ndarray]  # by event, the name of the option taken
+    share: Floats  # of time, or of visits to a state in which no time passes
+
+    @classmethod
+    def of(cls, plant: Plant, policy: Policy, x: Ints, share: Floats) -> "Behaviour":
+        taken = decisions(plant, policy, x)
+        return cls(x, {event: np.array(names) for event, names in taken.items()}, share)
+
+
 class Family:
     """Rules as whole numbers: Q, Q2, the knee, T1, T2, and perhaps a slope and an intercept.
 
     Profit has a narrow ridge, along the frontiers that pass close to where production usually
     stops. So the frontier is pinned there, at its knee, and the bend follows from that: Q and Q2
     can then move one at a time without falling off the ridge.
+
+    `stop` is the mean state in which the `optimum` idles, and `size` its total stock. `starts` are
+    the rules that most resemble it. A batch can carry stock beyond the frontier by `overshoot`.
     """
 
-    stop: tuple[float, float]
-    most: int
-    upward: bool
-    overshoot: int = 0  # how far a batch can carry stock beyond the frontier
+    def __init__(
+        self, model: Model, optimum: Behaviour, cap: int, limit: int, overshoot: int = 0
+    ) -> None:
+        x, taken, share = optimum
+        (x1, x2), idle = x, taken[PRODUCTION] == "idle"
+        time = share * idle
+        stop = (x * time).sum(axis=1).clip(0) / time.sum() if time.any() else np.full(2, cap / 2)
+        self.stop, self.most = stop.round(6).tolist(), min(4 * cap, limit)
+        self.size = sum(self.stop)
+        self.upward, self.overshoot = allows_upward(model), overshoot
+        start = {
+            "Q": int(x1[idle & (x2 == 0) & (x1 >= 0)].min(initial=cap)),
+            "Q2": int(x2[idle & (x1 == 0) & (x2 >= 0)].min(initial=cap)),
+            "knee": max(round((stop.sum() - 0.5) / KNEE_STEP), 0),
+            "T1": int(x1[(taken[DEMAND_2] == "upward") & (x2 == 0)].min(initial=self.most)),
+            "T2": int(x2[(taken[DEMAND_1] == "downward") & (x1 == 0)].min(initial=self.most)),
+        }
+        level = round(stop.sum())
+        self.starts = [start, start | {"Q": level, "Q2": level}]
+        if model.interior and model.holding[1] > model.holding[0]:
+            slope, intercept = fluid_line(model, start["T2"]) or (1, start["T2"])
+            line = {
+                "slope": round(min(slope, self.most) / SLOPE_STEP),
+                "intercept": round(intercept / INTERCEPT_STEP),
+            }
+            self.starts += [numbers | line for numbers in self.starts]
 
-    def has(self, numbers: Numbers) -> bool:
-        return min(numbers[:6]) >= 0 and max(numbers[:2]) <= self.most
+    def allows(self, numbers: Numbers) -> bool:
+        least = min(numbers.get(name, 0) for name in NEVER_NEGATIVE)
+        return least >= 0 and max(numbers["Q"], numbers["Q2"]) <= self.most
 
     def rule(self, numbers: Numbers) -> ThresholdRule:
-        Q, Q2, knee, T1, T2, *line = numbers
-        scale = KNEE_STEP * knee / (sum(self.stop) or 1)
-        u, v = (scale * x / max(q, 1) for x, q in zip(self.stop, (Q, Q2), strict=True))
+        Q, Q2, T1, T2 = (numbers[name] for name in ("Q", "Q2", "T1", "T2"))
+        # The knee lies on the ray through `stop`. Choose the bend that takes the frontier there.
+        scale = KNEE_STEP * numbers["knee"] / (self.size or 1)
+        u, v = scale * self.stop[0] / max(Q, 1), scale * self.stop[1] / max(Q2, 1)
         bend = min((1 - u - v) / (u * v), 990) if u * v > 0 else 0
+        has_line = "slope" in numbers
         return ThresholdRule(
             Q=Q,
             Q2=Q2,
             bend=float(f"{round(max(bend, 0), 1):.2g}"),
             T1=max(T1, 1) if self.upward and Q + self.overshoot >= T1 else None,
             T2=max(T2, 1) if Q2 + self.overshoot >= T2 else None,
-            slope=round(SLOPE_STEP * line[0], 2) if line else None,
-            intercept=INTERCEPT_STEP * line[1] if line else None,
+            slope=round(SLOPE_STEP * numbers["slope"], 2) if has_line else None,
+            intercept=INTERCEPT_STEP * numbers["intercept"] if has_line else None,
         )
-
-
-def resemble(
-    model: Model, x: Ints, taken: Mapping[str, np.ndarray], share: Floats, cap: int, limit: int
-) -> tuple[Family, list[Numbers]]:
-    """Where a policy stops, and the rules that most resemble it.
-
-    In the states x it has `taken` these options, and spends this `share` of the time.
-    """
-    (x1, x2), idle = x, taken["production"] == "idle"
-    time = share * idle
-    stop = (x * time).sum(axis=1).clip(0) / time.sum() if time.any() else np.full(2, cap / 2)
-    most = min(4 * cap, limit)
-    Q, Q2 = (int(a[idle & (b == 0) & (a >= 0)].min(initial=cap)) for a, b in ((x1, x2), (x2, x1)))
-    T1 = int(x1[(taken["demand 2"] == "upward") & (x2 == 0)].min(initial=most))
-    T2 = int(x2[(taken["demand 1"] == "downward") & (x1 == 0)].min(initial=most))
-    level, knee = round(stop.sum()), max(round((stop.sum() - 0.5) / KNEE_STEP), 0)
-    starts: list[Numbers] = [(Q, Q2, knee, T1, T2), (level, level, knee, T1, T2)]
-    if model.interior and model.holding[1] > model.holding[0]:
-        slope, intercept = fluid_line(model, T2) or (1, T2)
-        line = round(min(slope, most) / SLOPE_STEP), round(intercept / INTERCEPT_STEP)
-        starts += [(*start, *line) for start in starts]
-    return Family(tuple(stop.round(6).tolist()), most, allows_upward(model)), starts
-
-
-def neighbours(numbers: Numbers, stride: int) -> list[Numbers]:
-    """Each number moved alone; the frontier shifted, turned and stretched; the line turned."""
-    moves = np.eye(7, dtype=int)[: len(numbers)].tolist()
-    moves += [[1, 1, 4, 0, 0, 0, 0], [1, -1, 0, 0, 0, 0, 0], [2, 2, 0, 0, 0, 0, 0]]
-    if len(numbers) > 5:
-        moves += [[0, 0, 0, 0, 0, 4, 0], [0, 0, 0, 0, 0, 4, -1]]
-    return [
-        tuple(number + step * way for number, way in zip(numbers, move, strict=False))
-        for move in moves
-        for step in (stride, -stride)
-    ]

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from itertools import permutations
 
 import numpy as np
@@ -14,13 +13,12 @@ from subst.model import validation as valid
 from subst.model.events import Plant, innermost
 from subst.model.grades import GradesModel, per_grade, per_pair
 from subst.model.space import largest_cap
-from subst.policies.evaluation import profit_rate
 from subst.policies.optimum import optimal
 from subst.policies.policy import Policy, Wishes
-from subst.rules.search import Numbers, climb
+from subst.rules.search import Numbers, Search, single_moves
 from subst.rules.wording import WAITING, Setting, stock_out
 
-WORTH = 2e-5  # the search ignores gains below this share of the revenue on offer
+MIN_GAIN = 2e-5  # the search ignores gains below this share of the revenue on offer
 CONTEST = (
     "Of the classes named, take the one in stock with the highest figure, or the first in a tie,"
     " but only if that figure is at least 0. By default, serve customers from their own class."
@@ -126,27 +124,24 @@ class GradesRule:
         ]
         diagonal = sorted({(i, i) for i, j in pairs if j > i and model.interior})
 
+        # Q[j] goes by the name j, and T[i][j] by the name (i, j).
         def rule(numbers: Numbers) -> GradesRule:
-            T = dict(zip(pairs + diagonal, numbers[n:], strict=False))
-            return cls(Q=numbers[:n], T=[[T.get((i, j)) for j in range(n)] for i in range(n)])
+            T = [[numbers.get((i, j)) for j in range(n)] for i in range(n)]
+            return cls(Q=[numbers[j] for j in range(n)], T=T)
 
-        @cache
-        def profit(numbers: Numbers) -> float:
-            inside = min(numbers[:n]) >= 0 and max(numbers[:n]) <= top
-            return profit_rate(model, rule(numbers)) if inside else -np.inf
+        search = Search(model, rule, lambda numbers: all(0 <= numbers[j] <= top for j in range(n)))
+        min_gain = MIN_GAIN * float(np.dot(model.demands, model.prices))
 
-        def neighbours(numbers: Numbers) -> list[Numbers]:
-            units = np.eye(len(numbers), dtype=int)
-            ways = np.vstack([units[:n].sum(axis=0), units])  # all of Q, or any one number
-            moves = np.kron(ways, [[2], [-2], [1], [-1]])
-            return list(map(tuple, (numbers + moves).tolist()))
+        def climb(start: Numbers) -> Numbers:
+            every_Q = dict.fromkeys(range(n), 1)
+            return search.climb(start, [every_Q, *single_moves(start)], (2, -2, 1, -1), min_gain)
 
-        worth = WORTH * float(np.dot(model.demands, model.prices))
-        start = (round(min(model.likely_cap(), 10)),) * n + (1,) * len(pairs)
+        Q = round(min(model.likely_cap(), 10))
         with Task("tuning"):
-            simple = climb(profit, start, neighbours, worth)
-            interior = climb(profit, simple + (0,) * len(diagonal), neighbours, worth)
-        return rule(interior if profit(interior) > profit(simple) + worth else simple)
+            simple = climb(dict.fromkeys(range(n), Q) | dict.fromkeys(pairs, 1))
+            interior = climb(simple | dict.fromkeys(diagonal, 0))
+        is_better = search.profit(interior) > search.profit(simple) + min_gain
+        return rule(interior if is_better else simple)
 
 
 def _nearest(grade: int, grades: int) -> list[int]:

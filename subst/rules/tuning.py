@@ -4,8 +4,6 @@ import math
 from dataclasses import replace
 from functools import cache, lru_cache
 
-import numpy as np
-
 from subst.engine.chain import occupancy
 from subst.engine.progress import Task, report
 from subst.model import validation as valid
@@ -14,22 +12,21 @@ from subst.model.space import EMPTY, build, largest_cap
 from subst.model.two_grades import Model
 from subst.policies.evaluation import Builder, evaluate, solve
 from subst.policies.optimum import Optimum, optimal
-from subst.policies.policy import decisions
 from subst.policies.report import figure
 from subst.rules.amendments import amend
-from subst.rules.family import Family, neighbours, resemble
+from subst.rules.family import MOVES, Behaviour, Family
 from subst.rules.fitting import UNSEEN, fit
 from subst.rules.gap import gap_basis
 from subst.rules.heuristic import thesis_rule
-from subst.rules.search import Numbers, best_climb
+from subst.rules.search import Search
 from subst.rules.threshold import RuleResult, ThresholdRule
 from subst.rules.variant_tuning import tune_variant, two_grades
 
-WORTH = 1e-6  # the least gain, relative to the optimum, for which the search changes a number
-ENOUGH = 1e-4  # it stops this close to the optimum
-POOR = 2e-3  # a fitted rule that falls this far short gets a second opinion
-TAIL = 1e-2  # and one with a larger gap than this gets exceptions, until it is half of this
-FAILURES = 3  # fits that may turn out no better than the last
+MIN_GAIN = 1e-6  # the least gain, relative to the optimum, for which the search changes a number
+TARGET_GAP = 1e-4  # it stops this close to the optimum
+SEARCH_GAP = 2e-3  # if the fitted rule falls further short than this, a local search is tried too
+AMEND_GAP = 1e-2  # a rule with a larger gap than this gets exceptions, until the gap is half this
+FAILURES = 3  # the fitting stops once so many fits have turned out no better than the best
 SPACES = 12  # state spaces to keep at hand
 
 
@@ -55,36 +52,38 @@ def tuned(model: Plant) -> RuleResult:
     >>> rule.Q, rule.Q2, rule.bend, rule.T1, rule.T2, round(rule.profit_rate, 2)
     (75, 11, 11.0, 1, 3, 222.21)
     """
-    if (within := two_grades(model)) is None:
+    if two_grades(model) is None:
         cause = "a card is defined for Model and its built-in variants; evaluate a rule instead"
         raise valid.refuse("model", type(model).__name__, cause)
     with Task("tuning"):
-        best = optimal(model)
-        return tune(model, best) if type(model) is Model else tune_variant(model, within, best)
+        return tune(model, optimal(model))
 
 
-def tune(model: Model, best: Optimum) -> RuleResult:
+def tune(model: Plant, best: Optimum) -> RuleResult:
     """The search of `tuned`, for a caller who already has the optimum."""
+    if type(model) is not Model:
+        return tune_variant(model, best)
     scale = abs(best.profit_rate)
-    worth, enough = WORTH * scale, best.profit_rate - ENOUGH * scale
+    min_gain, target = MIN_GAIN * scale, best.profit_rate - TARGET_GAP * scale
     thesis = replace(thesis_rule(model, best), name="The tuned rule")
-    if thesis.profit_rate >= enough:
+    if thesis.profit_rate >= target:
         return thesis
     lay_out = lru_cache(SPACES)(build)
-    rule, profit = _refit(model, best, lay_out, worth, enough)
-    if profit < best.profit_rate - POOR * scale:
-        climbed = _climb(model, best, lay_out, worth, enough)
-        rule, profit = max((rule, profit), climbed, key=lambda found: found[1])
-    found = RuleResult(thesis.name, rule, profit) if profit > thesis.profit_rate + worth else thesis
+    rule, profit = _refit(model, best, lay_out, min_gain, target)
+    if profit < best.profit_rate - SEARCH_GAP * scale:
+        searched = _local_search(model, best, lay_out, min_gain, target)
+        rule, profit = max((rule, profit), searched, key=lambda found: found[1])
+    is_better = profit > thesis.profit_rate + min_gain
+    found = RuleResult(thesis.name, rule, profit) if is_better else thesis
     return _amended(model, best, found, lay_out)
 
 
 def _amended(model: Model, best: Optimum, found: RuleResult, lay_out: Builder) -> RuleResult:
     """The rule, with exceptions if it needs them. Its other numbers are left as they are."""
     shortfall = best.profit_rate - found.profit_rate
-    if shortfall <= TAIL * abs(best.profit_rate):  # a gap is a share of this much or more
+    if shortfall <= AMEND_GAP * abs(best.profit_rate):  # a short cut: no gap's basis is less
         return found
-    allowed = TAIL * gap_basis(model, best)[1]
+    allowed = AMEND_GAP * gap_basis(model, best)[1]
     if shortfall <= allowed:
         return found
     rule, profit = amend(model, found.policy, lay_out, best.profit_rate - allowed / 2)
@@ -93,34 +92,36 @@ def _amended(model: Model, best: Optimum, found: RuleResult, lay_out: Builder) -
 
 
 def _refit(
-    model: Model, best: Optimum, lay_out: Builder, worth: float, enough: float
+    model: Model, best: Optimum, lay_out: Builder, min_gain: float, target: float
 ) -> tuple[ThresholdRule, float]:
     """Policy iteration within the family: fit a rule to the optimum, and then each to the last."""
     space, (_, bias, share) = lay_out(model, best.cap, EMPTY), best._warm()
     near = tuple(space.x[:, share > UNSEEN].max(axis=1).tolist())
     most = min(4 * best.cap, largest_cap(model.axes))
     winner, highest, tried, failures = ThresholdRule(Q=0), -math.inf, set(), 0
-    while highest < enough and failures < FAILURES:
+    while highest < target and failures < FAILURES:
         if (rule := fit(model, space, bias, share, near, most)) in tried:
             break
         tried.add(rule)
         its_space, mdp, choice, values = solve(model, rule, lay_out=lay_out, everywhere=True)
         its_share = occupancy(mdp, choice, its_space.origin, values)
-        if (profit := float(values.gain[its_space.origin]) + 0.0) > highest + worth:
+        if (profit := float(values.gain[its_space.origin]) + 0.0) > highest + min_gain:
             winner, highest, near = rule, profit, (rule.Q or 0, rule.Q2 or 0)
             space, bias, share = its_space, values.bias, its_share
-        else:  # it went where the last one did not, so give those states a say
+        else:  # this rule visits states that the fit overlooked, so give them weight in the next
             both = min(len(share), len(its_share))
             share, failures = share / 2, failures + 1
             share[:both] += its_share[:both] / 2
     return winner, highest
 
 
-def _climb(
-    model: Model, best: Optimum, lay_out: Builder, worth: float, enough: float
+def _local_search(
+    model: Model, best: Optimum, lay_out: Builder, min_gain: float, target: float
 ) -> tuple[ThresholdRule, float]:
     """A slower search, which moves a number at a time and solves for each rule that it tries."""
-    family, starts = _read_off(model, best)
+    performance = evaluate(model, best.policy)
+    optimum = Behaviour.of(model, best.policy, performance.states.T, performance.probability)
+    family = Family(model, optimum, best.cap, largest_cap(model.axes))
 
     @cache
     def exact(rule: ThresholdRule) -> float:
@@ -128,15 +129,6 @@ def _climb(
         space, _, _, values = solve(model, rule, lay_out=lay_out)
         return float(values.gain[space.origin]) + 0.0
 
-    def profit(numbers: Numbers) -> float:
-        return exact(family.rule(numbers)) if family.has(numbers) else -math.inf
-
-    winner = best_climb(profit, starts, neighbours, sum(family.stop), worth, enough)
-    return family.rule(winner), profit(winner)
-
-
-def _read_off(model: Model, best: Optimum) -> tuple[Family, list[Numbers]]:
-    performance = evaluate(model, best.policy)
-    x = performance.states.T
-    taken = {event: np.array(names) for event, names in decisions(model, best.policy, x).items()}
-    return resemble(model, x, taken, performance.probability, best.cap, largest_cap(model.axes))
+    search = Search(model, family.rule, family.allows, exact)
+    found = search.multistart(family.starts, MOVES, family.size, min_gain, target)
+    return family.rule(found), search.profit(found)

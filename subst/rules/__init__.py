@@ -1,11 +1,11 @@
 """Rules of a few numbers, their search, and their gap to the optimum.
 
-`threshold` is the rule for two grades. `heuristic` finds its numbers as the thesis does, and
-`tuning` by `fitting` them to exact solutions, or else by a `search` in a `family` of such rules.
-`amendments` adds exceptions where no such rule is close. `variant_rule` and `variant_tuning`
-search for a plant with more features, and `grades_rule` for many grades. `comparison` sets the
-rules beside the optimum, `gap` measures what they give up, `baseline` is a naive rival, and
-`bed` has plants to try them all on. `wording` helps to put any of them in words.
+`threshold` is the rule for two grades, and `heuristic` finds its numbers as the thesis does.
+`tuning` finds better ones by `fitting` them to exact solutions. If that falls short, it runs the
+local `search` in a `family` of such rules, and adds the exceptions of `amendments`. The same search
+serves `variant_tuning`, which finds the `variant_rule` for a plant with more features, and
+`grades_rule`, for many grades. `comparison` sets the rules beside the optimum, `gap` measures what
+they give up, and `testbed` has plants to try them on. `wording` helps to put any of them in words.
 """
 
 from typing import TYPE_CHECKING
@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING
 from subst._surface import on_first_use
 
 if TYPE_CHECKING:
-    from subst.rules.baseline import with_best_Q
-    from subst.rules.bed import wide_plants
     from subst.rules.gap import gap_percent
     from subst.rules.heuristic import boundary_threshold, production_threshold
+    from subst.rules.testbed import wide_plants
+    from subst.rules.tuning import with_best_Q
 else:
     __getattr__, __dir__ = on_first_use(__name__)
 

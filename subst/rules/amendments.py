@@ -7,13 +7,14 @@ import numpy as np
 from subst.engine.chain import occupancy
 from subst.engine.mdp import Ints, Mask
 from subst.model import validation as valid
+from subst.model.events import PRODUCTION
 from subst.model.two_grades import Model
 from subst.policies.evaluation import Builder, solve
 from subst.rules.fitting import gains
 from subst.rules.threshold import ThresholdRule
 from subst.rules.wording import Setting
 
-MOST = 20  # exceptions; a longer list would no longer be a card
+MOST = 20  # the most exceptions: a longer list would not fit on a card
 
 States = tuple[tuple[int, int], ...]
 
@@ -58,14 +59,18 @@ class AmendedRule(ThresholdRule):
         return produce
 
     def _producing(self, setting: Setting) -> dict[str, str]:
-        states: dict[str, list[str]] = {"produce": [], "stay idle": []}
-        for state in self.exceptions:
-            states["produce" if self._frontier(*np.array(state)) else "stay idle"].append(
-                f"{state}"
-            )
-        words = "; at ".join(f"{', '.join(at)}, {action}" for action, at in states.items() if at)
-        but = {"exceptions": f"But at (x1, x2) = {words}."} if words else {}
-        return super()._producing(setting) | but
+        lines = super()._producing(setting)
+        return lines | {"exceptions": exceptions_in_words(self)} if self.exceptions else lines
+
+
+def exceptions_in_words(rule: AmendedRule) -> str:
+    """The sentence that lists a rule's exceptions, and what the line does in each."""
+    states: dict[str, list[str]] = {"produce": [], "stay idle": []}
+    for state in rule.exceptions:
+        action = "produce" if rule._frontier(*np.array(state)) else "stay idle"
+        states[action].append(str(state))
+    words = "; at ".join(f"{', '.join(at)}, {action}" for action, at in states.items() if at)
+    return f"But at (x1, x2) = {words}."
 
 
 def amend(
@@ -81,7 +86,7 @@ def amend(
         space, mdp, choice, values = solve(model, amended, lay_out=lay_out, everywhere=True)
         profit = float(values.gain[space.origin]) + 0.0
         x, gain = gains(space, values.bias, occupancy(mdp, choice, space.origin, values))
-        wrong = gain("production", "produce", "idle") * np.where(amended._frontier(*x), -1, 1)
+        wrong = gain(PRODUCTION, "produce", "idle") * np.where(amended._frontier(*x), -1, 1)
         if profit >= target or made == MOST or wrong.max() <= 0:
             break
         state = tuple(x[:, wrong.argmax()].tolist())

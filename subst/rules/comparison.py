@@ -57,19 +57,20 @@ def compare(
     >>> round(result.gap_percent(result.rules["heuristic"]), 2), result.basis
     (0.94, 'profit')
     """
-    outset: dict[str, Any] = {"discount": discount, "start": start}
-    proved = optimal(model, certify=True, **outset) if certify else None
-    best = optimal(model, **outset)  # the search starts from this, so that the rules are the same
-    found = rules(model, best, tuned) if discount is None else _discounted(model, tuned, outset)
+    criterion: dict[str, Any] = {"discount": discount, "start": start}
+    proved = optimal(model, certify=True, **criterion) if certify else None
+    # The search starts from the uncertified optimum, so that certifying does not change the rules.
+    best = optimal(model, **criterion)
+    found = rules(model, best, tuned) if discount is None else _discounted(model, tuned, criterion)
     reported = isinstance(model, Model) or two_grades(model)  # other plants have no gaps to report
-    basis = gap_basis(model, best, **outset) if reported else ("profit", abs(best.profit_rate))
+    basis = gap_basis(model, best, **criterion) if reported else ("profit", abs(best.profit_rate))
     return Comparison(proved or best, found, *basis)
 
 
-def _discounted(model: Plant, tuned: bool, outset: dict[str, Any]) -> dict[str, RuleResult]:
+def _discounted(model: Plant, tuned: bool, criterion: dict[str, Any]) -> dict[str, RuleResult]:
     with suppress(TooLargeError):  # discounting may bring a plant within reach, without its rules
         return {
-            name: replace(rule, profit_rate=evaluate(model, rule.policy, **outset).profit_rate)
+            name: replace(rule, profit_rate=evaluate(model, rule.policy, **criterion).profit_rate)
             for name, rule in rules(model, optimal(model), tuned).items()
         }
     return {}

@@ -12,18 +12,18 @@ import numpy as np
 
 from subst.engine.mdp import Floats, Ints
 from subst.fluid.thesis_line import ON_THE_LINE
-from subst.model.events import option_names
+from subst.model.events import DEMAND_1, DEMAND_2, PRODUCTION, option_names
 from subst.model.space import Space
 from subst.model.two_grades import Model
 from subst.rules.threshold import ThresholdRule
 
-UNSEEN = 1e-10  # a share of time that is no guide
-ROUNDING = 1e-12  # of a sum, relative to its terms
-STRETCHES = 0.5, 0.7, 0.85, 1.2, 1.4, 1.7, 2, 3  # of Q and Q2, to try besides the nearest numbers
-TENTHS = np.r_[0:30, 30:100:2, 100:300:10, 300:1000:50, 1000:10_000:500]  # the bends to try
+UNSEEN = 1e-10  # a state with no more than this share of the time is left out of a fit
+ROUNDING = 1e-12  # the rounding error of a sum, relative to its terms
+STRETCHES = 0.5, 0.7, 0.85, 1.2, 1.4, 1.7, 2, 3  # multiples of Q and Q2 that are also tried
+TENTHS = np.r_[0:30, 30:100:2, 100:300:10, 300:1000:50, 1000:10_000:500]  # bends, in tenths
 SLOPES = np.r_[0:100:5, 100:400:20, 400, 500, 700, 1000] / 100
-BELOW = TENTHS.searchsorted(np.arange(TENTHS[-1] + 2))  # [tenths] how many bends are less
-AT_ONCE = 4000  # states, to bound the memory
+BELOW = TENTHS.searchsorted(np.arange(TENTHS[-1] + 2))  # BELOW[k] of the TENTHS are below k
+AT_ONCE = 4000  # states are handled so many at a time, to bound the memory
 
 
 def fit(
@@ -31,12 +31,12 @@ def fit(
 ) -> ThresholdRule:
     """The best rule by this bias and `share` of time, with Q and Q2 `near` these, and at `most`."""
     (x1, x2), gain = gains(space, bias, share)
-    Q, Q2, bend = _frontier(x1, x2, gain("production", "produce", "idle"), near, most)
-    T1, _ = _threshold(x1, gain("demand 2", "upward", "lose"))
-    T2, _ = _threshold(x2, gain("demand 1", "downward", "lose"))
+    Q, Q2, bend = _frontier(x1, x2, gain(PRODUCTION, "produce", "idle"), near, most)
+    T1, _ = _threshold(x1, gain(DEMAND_2, "upward", "lose"))
+    T2, _ = _threshold(x2, gain(DEMAND_1, "downward", "lose"))
     slope = intercept = None
     if model.interior and model.holding[1] > model.holding[0]:
-        slope, intercept = _line(x1, x2, gain("demand 1", "downward", "own"))
+        slope, intercept = _line(x1, x2, gain(DEMAND_1, "downward", "own"))
     return ThresholdRule(Q=Q, Q2=Q2, bend=bend, T1=T1, T2=T2, slope=slope, intercept=intercept)
 
 
@@ -60,7 +60,8 @@ def _frontier(
     """The Q, Q2 and bend for which the states that produce have the most `gain` in all."""
     ones, twos = (_around(q, most) for q in near)
     q1, q2 = np.repeat(ones, len(twos)), np.tile(twos, len(ones))
-    # A state produces if bend x1 x2 < Q Q2 - Q2 x1 - Q x2, so under the least few bends.
+    # A state produces if bend x1 x2 < Q Q2 - Q2 x1 - Q x2. So for each pair (Q, Q2), it produces
+    # under all the bends below some limit. Add up the gains by how many bends those are.
     pairs = np.array([q1 * q2 * (1 - ON_THE_LINE), -q2, -q1]).T
     states = np.array([np.ones(len(x1)), x1, x2]) * 10 / np.maximum(x1 * x2, 1e-9)
     width = len(TENTHS) + 1
@@ -70,6 +71,7 @@ def _frontier(
         limit = (pairs @ states[:, part]).clip(-1, len(BELOW) - 2) + 1
         bins = BELOW[limit.astype(int)] + np.arange(0, len(totals), width)[:, None]
         totals += np.bincount(bins.ravel(), np.tile(gain[part], len(pairs)), len(totals))
+    # Then a running sum gives the total for each bend, from the largest down.
     by_bend = totals.reshape(-1, width)[:, :0:-1].cumsum(axis=1)
     # Of those that are equal but for rounding, the first produces least.
     best = by_bend >= by_bend.max() - ROUNDING * np.abs(gain).sum()
@@ -84,7 +86,7 @@ def _around(q: int, most: int) -> list[int]:
 
 def _threshold(stock: Ints, gain: Floats) -> tuple[int | None, float]:
     """The level from which on the states have the most `gain`, if that is above 0, and the sum."""
-    totals = np.bincount(stock, gain, minlength=2)[:0:-1].cumsum()
+    totals = np.bincount(stock, gain, minlength=2)[:0:-1].cumsum()  # from the top level down to 1
     best = int(totals.argmax())
     return (len(totals) - best, totals[best]) if totals[best] > 0 else (None, 0.0)
 

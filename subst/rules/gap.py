@@ -25,14 +25,14 @@ def gap_percent(model: Plant, best: Optimum, profit_rate: float) -> float:
     return percent(best.profit_rate - profit_rate, gap_basis(model, best)[1])
 
 
-def gap_basis(model: Plant, best: Optimum, **outset: Any) -> tuple[str, float]:
+def gap_basis(model: Plant, best: Optimum, **criterion: Any) -> tuple[str, float]:
     """What gaps are shares of, "profit" or "revenue", and how much that is."""
     profit = abs(best.profit_rate)
     # The prices of a two-grade plant settle most cases without an evaluation.
     m = model if isinstance(model, Model) else two_grades(model)
     if m and profit >= THIN_MARGIN * (m.lambda1 + m.lambda2) * max(m.s1, m.s2):
         return "profit", profit
-    revenue = evaluate(model, best.policy, **outset).revenue
+    revenue = evaluate(model, best.policy, **criterion).revenue
     return ("revenue", revenue) if profit < THIN_MARGIN * revenue else ("profit", profit)
 
 

@@ -10,7 +10,7 @@ from subst.engine.mdp import Ints, Mask
 from subst.engine.progress import Task
 from subst.fluid.thesis_line import ON_THE_LINE
 from subst.model import validation as valid
-from subst.model.events import Plant, innermost
+from subst.model.events import DEMAND, PRODUCTION, Plant, innermost
 from subst.model.grades import GradesModel, per_grade, per_pair
 from subst.model.space import largest_cap
 from subst.policies.optimum import optimal
@@ -71,7 +71,7 @@ class GradesRule:
         if len(x) != len(self.Q):
             raise valid.refuse("Q", self.Q, f"must have {len(x)} entries, one for each grade")
         produce = min(self.Q) > 0 and (np.transpose(x) / self.Q).sum(axis=1) < 1 - ON_THE_LINE
-        wishes: dict[tuple[str, str], Mask | bool] = {("production", "produce"): produce}
+        wishes: dict[tuple[str, str], Mask | bool] = {(PRODUCTION, "produce"): produce}
         for i, row in enumerate(self.T):
             out, diagonal = x[i] <= 0, row[i]
             own = np.inf if diagonal is None else x[i] - diagonal
@@ -82,7 +82,7 @@ class GradesRule:
                     source[ahead], lead[ahead] = j, x[j][ahead] - threshold
             for j, threshold in enumerate(row):
                 if j != i and threshold is not None:
-                    wishes[f"demand {i + 1}", f"from {j + 1}"] = source == j
+                    wishes[f"{DEMAND} {i + 1}", f"from {j + 1}"] = source == j
         return wishes
 
     def describe(self, plant: Plant | None = None) -> list[str]:

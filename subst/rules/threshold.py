@@ -8,7 +8,7 @@ import numpy as np
 from subst.engine.mdp import Ints, Mask
 from subst.fluid.thesis_line import ON_THE_LINE
 from subst.model import validation as valid
-from subst.model.events import Plant
+from subst.model.events import DEMAND_1, DEMAND_2, PRODUCTION, Plant
 from subst.policies.policy import Wishes
 from subst.policies.report import Report, figure
 from subst.rules.wording import WAITING, Setting, exact, stock_out
@@ -88,7 +88,7 @@ class ThresholdRule:
         if len(x) < 2:
             raise valid.refuse("policy", "ThresholdRule", "needs a plant with two grades")
         produce = self._frontier(x[0], x[1])
-        return {("production", "produce"): produce, **self.substitutions(x[0], x[1])}
+        return {(PRODUCTION, "produce"): produce, **self.substitutions(x[0], x[1])}
 
     def _frontier(self, *x: Ints) -> Mask | bool:
         """Where to produce."""
@@ -105,13 +105,14 @@ class ThresholdRule:
         if self.slope is not None and self.intercept is not None:
             downward |= (x1 > 0) & (x2 > self.intercept + self.slope * x1 + ON_THE_LINE)
         upward = (x2 <= 0) & (x1 >= (math.inf if self.T1 is None else self.T1))
-        return {("demand 1", "downward"): downward, ("demand 2", "upward"): upward}
+        return {(DEMAND_1, "downward"): downward, (DEMAND_2, "upward"): upward}
 
     def describe(self, plant: Plant | None = None) -> list[str]:
         """The whole rule in plain words. Give the `plant` if it has batches or backorders."""
         return list(self._lines(None if plant is None else Setting.of(plant)).values())
 
     def _lines(self, setting: Setting | None = None) -> dict[str, str]:
+        """The rule's sentences, each under the label that a result prints beside it."""
         setting = setting or self._presumed()
         waiting = WAITING if setting.lists else {}
         return self._producing(setting) | self._serving(setting) | waiting
@@ -121,23 +122,25 @@ class ThresholdRule:
         return Setting()
 
     def _producing(self, setting: Setting) -> dict[str, str]:
+        return {"Q" if self.Q2 is None else "frontier": self._frontier_in_words(setting)}
+
+    def _frontier_in_words(self, setting: Setting) -> str:
         Q, Q2, u, v = self.Q, self.Q2, f"x1/{self.Q}", f"x2/{self.Q2}"
         total = f"x1 + x2 < {max(Q or 0, Q2 or 0)}"
-        also = f" and {total}" if setting.lists else ""  # the rest implies it, unless some wait
+        # The frontier implies the limit on total stock, unless customers wait.
+        also = f" and {total}" if setting.lists else ""
         if Q is None:
-            produce = "Always produce."
-        elif Q2 == Q == 0 or (0 in (Q, Q2) and not setting.lists):
-            produce = "Never produce."
-        elif Q2 in (None, Q) and not self.bend:
-            produce = f"Produce while {total}."
-        elif 0 in (Q, Q2):
-            produce = f"Produce while x{2 if Q else 1} < 0{also}."
-        elif self.bend:
-            produce = f"Produce while {u} + {v} + {exact(self.bend)} ({u})({v}) < 1{also}."
-            produce += " The product counts only if x1 and x2 are both above 0." * setting.lists
-        else:
-            produce = f"Produce while {u} + {v} < 1{also}."
-        return {"Q" if Q2 is None else "frontier": produce}
+            return "Always produce."
+        if Q2 == Q == 0 or (0 in (Q, Q2) and not setting.lists):
+            return "Never produce."
+        if Q2 in (None, Q) and not self.bend:
+            return f"Produce while {total}."
+        if 0 in (Q, Q2):
+            return f"Produce while x{2 if Q else 1} < 0{also}."
+        if not self.bend:
+            return f"Produce while {u} + {v} < 1{also}."
+        note = " The product counts only if x1 and x2 are both above 0." if setting.lists else ""
+        return f"Produce while {u} + {v} + {exact(self.bend)} ({u})({v}) < 1{also}.{note}"
 
     def _serving(self, setting: Setting) -> dict[str, str]:
         source = "it"

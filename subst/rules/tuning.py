@@ -1,8 +1,10 @@
-"""A better simple rule: the thesis's thresholds, a curved frontier, and how to find them."""
+"""A better simple rule, with a curved frontier, and its simplest rival: the best single Q."""
 
 import math
 from dataclasses import replace
 from functools import cache, lru_cache
+
+import numpy as np
 
 from subst.engine.chain import occupancy
 from subst.engine.progress import Task, report
@@ -18,16 +20,18 @@ from subst.rules.family import MOVES, Behaviour, Family
 from subst.rules.fitting import UNSEEN, fit
 from subst.rules.gap import gap_basis
 from subst.rules.heuristic import thesis_rule
-from subst.rules.search import Search
+from subst.rules.search import Numbers, Search
 from subst.rules.threshold import RuleResult, ThresholdRule
 from subst.rules.variant_tuning import tune_variant, two_grades
+from subst.rules.wording import Setting
 
-MIN_GAIN = 1e-6  # the least gain, relative to the optimum, for which the search changes a number
-TARGET_GAP = 1e-4  # it stops this close to the optimum
+MIN_GAIN = 1e-6  # the least gain, as a share of profit, for which a search changes a number
+TARGET_GAP = 1e-4  # `tuned` stops this close to the optimum
 SEARCH_GAP = 2e-3  # if the fitted rule falls further short than this, a local search is tried too
 AMEND_GAP = 1e-2  # a rule with a larger gap than this gets exceptions, until the gap is half this
 FAILURES = 3  # the fitting stops once so many fits have turned out no better than the best
 SPACES = 12  # state spaces to keep at hand
+GRID = 10  # values of Q that `with_best_Q` tries before it climbs
 
 
 def tuned(model: Plant) -> RuleResult:
@@ -132,3 +136,28 @@ def _local_search(
     search = Search(model, family.rule, family.allows, exact)
     found = search.multistart(family.starts, MOVES, family.size, min_gain, target)
     return family.rule(found), search.profit(found)
+
+
+def with_best_Q(model: Plant, rule: ThresholdRule, most: int) -> RuleResult:
+    """The rule's T1, T2 and line, with the most profitable single Q from 0 to `most`.
+
+    Profit can have more than one peak in Q. So the search tries a geometric grid first, and then
+    climbs from its best point in steps of one.
+
+    >>> import subst
+    >>> model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+    >>> with_best_Q(model, subst.ThresholdRule(Q=None, T1=1, T2=1), most=40).Q
+    12
+    """
+    most = valid.count("most", most, least=1)
+
+    def single(numbers: Numbers) -> ThresholdRule:
+        return ThresholdRule(
+            Q=numbers["Q"], T1=rule.T1, T2=rule.T2, slope=rule.slope, intercept=rule.intercept
+        )
+
+    search = Search(model, single, allowed=lambda numbers: 0 <= numbers["Q"] <= most)
+    start = max(({"Q": round(Q)} for Q in (0, *np.geomspace(1, most, GRID))), key=search.profit)
+    best = search.climb(start, min_gain=MIN_GAIN * abs(search.profit(start)))
+    name = "The rule with the best Q"
+    return RuleResult(name, single(best), search.profit(best), (), Setting.of(model))

@@ -1,17 +1,16 @@
 """The threshold rule, with the few more numbers that a variant of the plant calls for."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from subst.engine.mdp import Ints, Mask
 from subst.model import validation as valid
 from subst.model.backorders import LIST
-from subst.model.events import Axis, Plant, option_names
+from subst.model.events import DEMAND_1, DEMAND_2, PRODUCTION, Axis, Plant, option_names
 from subst.model.inspection import events_of
-from subst.model.line import PRODUCTION
 from subst.model.setups import OUTPUT
 from subst.model.variant import PHASE, RUNNING, unwrapped
 from subst.policies.policy import Wishes
@@ -21,6 +20,7 @@ from subst.rules.wording import Setting, exact
 COUNTS = ("L1", "L2", "W1", "W2", "offset")
 LEVELS = ("restart", "restart1", "restart2", "R1", "R2", *COUNTS)
 SLOPES = ("up_slope", "ease1", "ease2")
+CHECKS: dict[str, Any] = dict.fromkeys(COUNTS, valid.count) | dict.fromkeys(SLOPES, valid.amount)
 AS_MADE = "Do so only with a unit just finished, counting it in x1 or x2."
 FROM_STOCK = "Do so from stock, one customer at a time."
 EITHER = "Do so with a unit finished singly, counting it in x1 or x2, and from stock where you may."
@@ -86,8 +86,7 @@ class VariantRule(ThresholdRule):
         object.__setattr__(self, "ahead", valid.switch("ahead", self.ahead))
         for name in (*LEVELS, *SLOPES):
             if (value := getattr(self, name)) is not None:
-                check: Callable = valid.whole if name in LEVELS else valid.amount
-                check = valid.count if name in COUNTS else check
+                check = CHECKS.get(name, valid.whole)
                 object.__setattr__(self, name, check(name, value))
 
     @property
@@ -99,12 +98,10 @@ class VariantRule(ThresholdRule):
         names = [axis.name for axis in plant.axes]
         if len(names) < 2:
             raise valid.refuse("policy", "VariantRule", "needs a plant with two grades")
-        for number, axis, feature in (
-            (self.restarts and "restart", RUNNING, "a setup cost"),
-            (self.ahead and "ahead", PHASE, "phases"),
-        ):
-            if number and axis not in names:
-                raise valid.ParameterError(f"{number} needs a Variant with {feature}", number)
+        if self.restarts and RUNNING not in names:
+            raise valid.ParameterError("restart needs a Variant with a setup cost", "restart")
+        if self.ahead and PHASE not in names:
+            raise valid.ParameterError("ahead needs a Variant with phases", "ahead")
         events = events_of(plant)
         options = option_names(events)
         # Where the plant forbids it, a wish to pass a unit up would leave the line idle.
@@ -117,9 +114,12 @@ class VariantRule(ThresholdRule):
         lists = any(getattr(self, name) is not None for name in (*COUNTS, "ease1", "ease2"))
         return Setting(lists=lists, setups=self.restarts)
 
-    def _producing(self, setting: Setting) -> dict[str, str]:
+    def _frontier_in_words(self, setting: Setting) -> str:
         offset = f" In this test, add {self.offset} to both x1 and x2." if self.offset else ""
-        lines = {name: words + offset for name, words in super()._producing(setting).items()}
+        return super()._frontier_in_words(setting) + offset
+
+    def _producing(self, setting: Setting) -> dict[str, str]:
+        lines = super()._producing(setting)
         if self.restarts:
             levels = {"x1 + x2": self.restart, "x1": self.restart1, "x2": self.restart2}
             when = " or ".join(f"{x} <= {n}" for x, n in levels.items() if n is not None)
@@ -142,7 +142,7 @@ class VariantRule(ThresholdRule):
                 lines[f"L{i}"] = f"Let at most {length} of class {i} wait."
             if level is not None:
                 lines[f"R{i}"] = f"But where you may, turn class {i} away if x1 + x2 <= {level}."
-        return lines | self._handing(setting) if setting.lists else lines
+        return lines | self._serving_lists(setting) if setting.lists else lines
 
     def _stand_in(self, grade: int, T: int | None, setting: Setting) -> str | None:
         if T is None or not (setting.lists and (ease := (self.ease1, self.ease2)[grade - 1])):
@@ -150,7 +150,7 @@ class VariantRule(ThresholdRule):
         test = f"x{grade} >= {T}, less {exact(ease)} for each who waits"
         return f"class {grade} if that is in stock and {test}"
 
-    def _handing(self, setting: Setting) -> dict[str, str]:
+    def _serving_lists(self, setting: Setting) -> dict[str, str]:
         """How those who wait are served from the other class."""
         lines, single = {}, setting.batch == 1
         for i, j, T, ease in (1, 2, self.T2, self.ease2), (2, 1, self.T1, self.ease1):
@@ -178,9 +178,13 @@ class Fitted:
     options: frozenset[tuple[str, str]]
     single: bool  # whether units come one at a time, so that each can be passed to a list
 
-    cap = property(lambda self: self.rule.cap if self.rule.W1 is self.rule.W2 is None else None)
     slope = property(lambda self: self.rule.slope)
     intercept = property(lambda self: self.rule.intercept)
+
+    @property
+    def cap(self) -> int | None:
+        """None if a waiting list can call for production at any total stock."""
+        return self.rule.cap if self.rule.W1 is None and self.rule.W2 is None else None
 
     def wishes(self, *x: Ints) -> Wishes:
         """Where to produce, to substitute, to turn away, and to serve those who wait."""
@@ -196,20 +200,23 @@ class Fitted:
         counted = (x1 + (rule.offset or 0), x2 + (rule.offset or 0))
         produce = self._produce(rule._frontier(*counted), x)
         for net, many in (x1, rule.W1), (x2, rule.W2):
-            produce = produce if many is None else produce | (np.maximum(-net, 0) >= many)
+            if many is not None:
+                produce = produce | (np.maximum(-net, 0) >= many)
         inside = rule.up_slope is not None and (x2 > 0) & (x1 >= T1 + rule.up_slope * x2)
         wishes = {
             (PRODUCTION, "produce"): produce,
-            ("demand 1", "downward"): plain["demand 1", "downward"] | down(x1, x2),
-            ("demand 2", "upward"): up(x1, x2) | inside,
+            (DEMAND_1, "downward"): plain[DEMAND_1, "downward"] | down(x1, x2),
+            (DEMAND_2, "upward"): up(x1, x2) | inside,
             (LIST, "serve 1 from 2"): down(x1 + 1, x2),
             (LIST, "serve 2 from 1"): up(x1, x2 + 1),
         }
-        for i, level, length in (1, rule.R1, rule.L1), (2, rule.R2, rule.L2):
-            demand, substitute = f"demand {i}", ("downward", "upward")[i - 1]
-            full = length is not None and x[i - 1] <= -length
+        for demand, substitute, own, other, level, length in (
+            (DEMAND_1, "downward", x1, x2, rule.R1, rule.L1),
+            (DEMAND_2, "upward", x2, x1, rule.R2, rule.L2),
+        ):
+            full = length is not None and own <= -length
             short = level is not None and x1 + x2 <= level
-            served = wishes[demand, substitute] & (x[2 - i] > 0)
+            served = wishes[demand, substitute] & (other > 0)
             wishes[demand, "lose"] = (full & ~served) | short
         if self.single and (x1.min(initial=0) < 0 or x2.min(initial=0) < 0):
             passes = {
@@ -224,6 +231,7 @@ class Fitted:
         return {name: where for name, where in wishes.items() if name in self.options}
 
     def _produce(self, within: Mask | bool, x: tuple[Ints, ...]) -> Mask | bool:
+        """Where to produce, given where the state is `within` the frontier."""
         rule, names = self.rule, [axis.name for axis in self.axes]
         going = within
         if rule.ahead:

@@ -33,11 +33,11 @@ def wide_plants(count: int = 512, seed: int = 2006) -> list[Model]:
 def _plant(*point: float) -> Model:
     """The plant at a point of the unit cube, in numbers that are short enough to type."""
     scheme, load, p, share, price, h, equal, ratio, lost, alpha = point
-    h1, lambda1 = _short(2 * 25**h), round(0.05 + 0.9 * share, 2)
+    h1, lambda1 = _three_digits(2 * 25**h), round(0.05 + 0.9 * share, 2)
     return Model(
         h=h1,
-        h2=None if equal < 0.25 else _short(h1 * 0.2 * 50**ratio),
-        mu=_short(1 / (0.2 * 15**load)),
+        h2=None if equal < 0.25 else _three_digits(h1 * 0.2 * 50**ratio),
+        mu=_three_digits(1 / (0.2 * 15**load)),
         p=round(p, 2),
         lambda1=lambda1,
         lambda2=round(1 - lambda1, 2),
@@ -49,5 +49,5 @@ def _plant(*point: float) -> Model:
     )
 
 
-def _short(value: float) -> float:
+def _three_digits(value: float) -> float:
     return float(f"{value:.3g}")

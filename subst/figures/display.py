@@ -42,9 +42,8 @@ def show_table(
         levels = name if isinstance(name, tuple) else (name,)
         places = digits if isinstance(digits, int) else digits.get(name, digits.get(levels[0], 2))
         cells = [missing if pd.isna(value) else _format(value, places) for value in values]
-        numeric = 2 * sum(bool(_NUMBER.match(cell)) for cell in cells) >= sum(
-            cell not in (missing, "") for cell in cells
-        )
+        filled = sum(cell not in (missing, "") for cell in cells)
+        numeric = sum(bool(_NUMBER.match(cell)) for cell in cells) >= filled / 2
         header = "<br>".join(_escape(str(level)) for level in levels if level != "")
         columns.append([header, "--:" if numeric else ":--", *map(_escape, cells)])
     rows = "\n".join(f"| {' | '.join(row)} |" for row in zip(*columns, strict=True))

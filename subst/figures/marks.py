@@ -1,12 +1,12 @@
 """How each option of any plant is named and marked on a map."""
 
 import re
-from itertools import count
+from itertools import cycle
 from typing import NamedTuple
 
 from subst.figures import style
-from subst.model.events import Event, Option
-from subst.model.line import PRODUCTION, works
+from subst.model.events import DEMAND, DEMAND_1, DEMAND_2, PRODUCTION, Event, Option
+from subst.model.line import works
 from subst.model.setups import OUTPUT
 
 
@@ -22,16 +22,14 @@ class Mark(NamedTuple):
 
 
 FAMILIAR = {
-    ("demand 1", "downward"): Mark("serve class 1 from class 2", "v", style.VERMILION),
-    ("demand 2", "upward"): Mark("serve class 2 from class 1", "^", style.GREEN),
-    ("demand 1", "lose"): Mark("turn class 1 away", "x", style.INK),
-    ("demand 2", "lose"): Mark("turn class 2 away", "+", style.INK),
-    ("demand 1", "wait"): Mark(
-        "ask class 1 to wait", "o", style.VERMILION, 0.35, False, (-0.3, 0.3)
-    ),
-    ("demand 2", "wait"): Mark("ask class 2 to wait", "s", style.GREEN, 0.35, False, (0.3, -0.3)),
-    (PRODUCTION, "pass down"): Mark("pass new units down", "v", style.INK, 1.7, True),
-    (PRODUCTION, "pass up"): Mark("pass new units up", "^", style.INK, 1.7, True),
+    (DEMAND_1, "downward"): Mark("serve class 1 from class 2", "v", style.VERMILION),
+    (DEMAND_2, "upward"): Mark("serve class 2 from class 1", "^", style.GREEN),
+    (DEMAND_1, "lose"): Mark("turn class 1 away", "x", style.INK),
+    (DEMAND_2, "lose"): Mark("turn class 2 away", "+", style.INK),
+    (DEMAND_1, "wait"): Mark("ask class 1 to wait", "o", style.VERMILION, 0.35, shift=(-0.3, 0.3)),
+    (DEMAND_2, "wait"): Mark("ask class 2 to wait", "s", style.GREEN, 0.35, shift=(0.3, -0.3)),
+    (PRODUCTION, "pass down"): Mark("pass new units down", "v", style.INK, 1.7, hollow=True),
+    (PRODUCTION, "pass up"): Mark("pass new units up", "^", style.INK, 1.7, hollow=True),
 }
 MARKERS = "oDs*<>Phd"
 COLOURS = style.PURPLE, style.ORANGE, style.BLUE, style.VERMILION, style.GREEN, style.INK, style.SKY
@@ -43,22 +41,30 @@ def at_work(option: Option) -> bool:
     return option.name != "idle" and works(option)
 
 
+def is_refusal(event: Event, option: Option) -> bool:
+    """Whether the option turns away a customer of a numbered class."""
+    return option.name == "lose" and _customer_class(event) is not None
+
+
 def marks(events: list[Event]) -> dict[tuple[str, str], Mark]:
-    """A different mark for each option but an event's first. The tint shows ordinary production."""
-    found, serial, corner = {}, count(), 0
+    """A different mark for each option but an event's first. The tint shows ordinary production.
+
+    Each option that is not `FAMILIAR` takes the next marker and colour. Those of one event share a
+    corner of the cell, since only one of them is taken in a state.
+    """
+    found, used, corners = {}, 0, cycle(CORNERS)
     for event in events:
-        line = event.name in (PRODUCTION, OUTPUT)
-        strangers = 0
-        for option in list(filter(at_work, event.options) if line else event.options)[1:]:
-            mark = FAMILIAR.get((PRODUCTION if line else event.name, option.name))
+        is_line = event.name in (PRODUCTION, OUTPUT)
+        options = [option for option in event.options if at_work(option) or not is_line]
+        corner = None
+        for option in options[1:]:
+            mark = FAMILIAR.get((PRODUCTION if is_line else event.name, option.name))
             if mark is None:
-                n, strangers = next(serial), strangers + 1
-                look = MARKERS[n % len(MARKERS)], COLOURS[n % len(COLOURS)]
-                mark = Mark(
-                    _words(event, option), *look, 0.8, False, CORNERS[corner % len(CORNERS)]
-                )
+                corner = corner or next(corners)
+                marker, colour = MARKERS[used % len(MARKERS)], COLOURS[used % len(COLOURS)]
+                mark = Mark(_label(event, option), marker, colour, size=0.8, shift=corner)
+                used += 1
             found[event.name, option.name] = mark
-        corner += strangers > 0
     order = {name: place for place, name in enumerate(FAMILIAR)}
     return dict(sorted(found.items(), key=lambda item: order.get(item[0], len(order))))
 
@@ -68,7 +74,15 @@ def literal(text: object) -> str:
     return re.sub("^_", "\u200b_", str(text).replace("$", r"\$"))
 
 
-def _words(event: Event, option: Option) -> str:
-    words = f"{event.name}: {option.name}"
-    words = re.sub(r"^demand (\d+): from (\d+)$", r"serve class \1 from class \2", words)
-    return literal(re.sub(r"^demand (\d+): lose$", r"turn class \1 away", words))
+def _label(event: Event, option: Option) -> str:
+    customers = _customer_class(event)
+    if is_refusal(event, option):
+        return f"turn class {customers} away"
+    if customers and (source := re.fullmatch(r"from (\d+)", str(option.name))):
+        return f"serve class {customers} from class {source[1]}"
+    return literal(f"{event.name}: {option.name}")
+
+
+def _customer_class(event: Event) -> str | None:
+    numbered = re.fullmatch(rf"{DEMAND} (\d+)", str(event.name))
+    return numbered[1] if numbered else None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,18 +15,18 @@ from matplotlib.transforms import offset_copy
 
 from subst.engine.mdp import Floats, Ints, Mask
 from subst.figures import style
-from subst.figures.marks import Mark
-from subst.figures.regions import PRODUCE, RESTART, UNKNOWN, areas, ask, biases, marked
-from subst.figures.strips import draw_strips
-from subst.figures.view import LATTICE, View, axis_label, choose
+from subst.figures.marks import Mark, literal
+from subst.figures.regions import UNKNOWN, Decisions, Tint, areas, biases, decisions_in, marked
+from subst.figures.view import LATTICE, View, axis_label, choose_view
 from subst.model import validation as valid
 from subst.model.events import Plant
 from subst.policies.admission import admit
-from subst.policies.evaluation import evaluate
+from subst.policies.evaluation import Performance, evaluate
 from subst.policies.policy import Policy, Rule, TablePolicy
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
-TINTS = {PRODUCE: (style.BLUE, 1), RESTART: (style.BLUE, 2), UNKNOWN: (style.GREY, 1)}  # in layers
+PIXELS: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
+STRIP_COLOURS = style.BLUE, style.VERMILION, style.GREEN, style.PURPLE, style.ORANGE
 
 
 def plot(
@@ -80,25 +81,26 @@ def plot(
     distribution = valid.switch("distribution", distribution) and not valid.switch("bias", bias)
     needed = distribution or window is None or len(model.axes) > 2
     result = evaluate(model, policy) if needed else None
-    view = choose(model, at, window, result)
-    survey = ask(model, rule, view.x)
+    view = choose_view(model, at, window, result)
+    decided = decisions_in(model, rule, view.x)
     flat = len(view.shown) == 1
     if ax is None:
-        _, ax = style.subplots(size=(6.4, 3.2) if flat else (5.6 + bias, 5.6))
+        _, ax = style.subplots(size=(6.4, 3.2) if flat else (6.6 if bias else 5.6, 5.6))
     _frame(ax, model, view, title)
     if flat and bias:
-        ax.plot(view.ticks[0], biases(model, view, survey), ".-")
+        ax.plot(view.ticks[0], biases(model, view, decided), ".-")
         ax.set_ylabel("bias")
     elif flat:
-        draw_strips(ax, view, survey, result if distribution else None)
+        _draw_strips(ax, view, decided, result if distribution else None)
     else:
         panel = _panel(ax, view)
         if bias:
-            _draw_bias(panel, biases(model, view, survey))
-        _draw_areas(panel, areas(model, view, survey), 0.0 if bias else 0.16)
-        _draw_marks(panel, {} if bias else marked(model, view, survey))
-        if view.shown == [0, 1] and not bias:
-            _draw_line(panel, rule)
+            _draw_bias(panel, biases(model, view, decided))
+        _draw_areas(panel, areas(model, view, decided), 0.0 if bias else 0.16)
+        if not bias:
+            _draw_marks(panel, marked(model, view, decided))
+            if view.shown == [0, 1]:
+                _draw_line(panel, rule)
         if distribution and result is not None:
             _draw_discs(panel, *view.time(result))
         if legend and ax.get_legend_handles_labels()[0]:
@@ -127,6 +129,32 @@ def _frame(ax: Axes, model: Plant, view: View, title: str) -> None:
         side.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
 
 
+def _draw_strips(ax: Axes, view: View, decided: Decisions, result: Performance | None) -> None:
+    """Along one axis, give each option a row. Below them, draw the time spent in each state."""
+    (x,), rows = view.ticks, []
+    deciding = [event for event in decided.events if len(event.options) > 1] or decided.events
+    for event, colour in zip(deciding, cycle(STRIP_COLOURS), strict=False):
+        for option in event.options:
+            rows.append((f"{event.name}: {option.name}", decided.takes(event, option), colour))
+    if not decided.known.all():
+        rows.append((UNKNOWN.label, ~decided.known, UNKNOWN.colour))
+    for place, (_, taken, colour) in enumerate(rows):
+        begin, end = np.flatnonzero(np.diff(taken, prepend=False, append=False)).reshape(-1, 2).T
+        runs = list(zip(x[begin] - 0.5, end - begin, strict=True))
+        ax.broken_barh(runs, (-place - 0.3, 0.6), color=colour, lw=0)
+    labels = {-place: literal(label) for place, (label, _, _) in enumerate(rows)}
+    if result is not None:
+        states, share = view.time(result)
+        inside = (x[0] <= states[:, 0]) & (states[:, 0] <= x[-1])
+        time = np.bincount(states[inside, 0] - x[0], share[inside], len(x))
+        floor = -len(rows) - 1.2
+        ax.bar(x, 1.6 * time / (time.max() or 1), 0.8, floor, color=style.GREY, alpha=0.6)
+        labels[-len(rows) - 0.4] = "time spent there"  # type: ignore[index]
+    ax.set_yticks(list(labels), list(labels.values()))
+    ax.tick_params(axis="y", length=0)
+    ax.grid(axis="x", alpha=0.25)
+
+
 def _panel(ax: Axes, view: View) -> _Panel:
     """Make the axes square, and space the marks."""
     x1, x2 = view.ticks
@@ -139,17 +167,15 @@ def _panel(ax: Axes, view: View) -> _Panel:
 
 
 def _draw_bias(panel: _Panel, bias: Floats) -> None:
-    look: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
-    image = panel.ax.imshow(bias.T, extent=panel.box, cmap="YlOrBr", **look)
+    image = panel.ax.imshow(bias.T, extent=panel.box, cmap="YlOrBr", **PIXELS)
     panel.ax.figure.colorbar(image, cax=panel.ax.inset_axes((1.03, 0, 0.04, 1)), label="bias")
 
 
-def _draw_areas(panel: _Panel, where: dict[str, Mask], tint: float) -> None:
-    for label, mask in where.items():
-        colour, layers = TINTS[label]
+def _draw_areas(panel: _Panel, where: dict[Tint, Mask], opacity: float) -> None:
+    for (label, colour, layers), mask in where.items():
         if mask.any():
-            _shade(panel, mask, colour, tint)
-            face = to_rgba(colour, layers * tint)
+            _shade(panel, mask, colour, opacity)
+            face = to_rgba(colour, layers * opacity)
             panel.ax.fill([], [], facecolor=face, edgecolor=colour, label=label)
 
 
@@ -193,12 +219,11 @@ def _draw_discs(panel: _Panel, states: Ints, share: Floats) -> None:
     ax.plot([], [], "o", ms=8, mew=0, color=style.GREY, alpha=0.45, label="time spent there")
 
 
-def _shade(panel: _Panel, mask: Mask, colour: str, tint: float) -> None:
+def _shade(panel: _Panel, mask: Mask, colour: str, opacity: float) -> None:
     """Tint a set of states, and outline it."""
     ax, (left, _, bottom, _) = panel.ax, panel.box
-    pixels = mask.T[..., None] * np.array(to_rgba(colour, tint))
-    look: dict[str, Any] = {"origin": "lower", "aspect": "auto", "interpolation": "nearest"}
-    ax.imshow(pixels, extent=panel.box, **look)
+    pixels = mask.T[..., None] * np.array(to_rgba(colour, opacity))
+    ax.imshow(pixels, extent=panel.box, **PIXELS)
     walls = [[(i + 1, j), (i + 1, j + 1)] for i, j in np.argwhere(mask[1:] != mask[:-1])]
     walls += [[(i, j + 1), (i + 1, j + 1)] for i, j in np.argwhere(mask[:, 1:] != mask[:, :-1])]
     edges = list(np.reshape(walls, (-1, 2, 2)) + (left, bottom))

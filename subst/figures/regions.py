@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from subst.engine.mdp import Floats, Ints, Mask
-from subst.figures.marks import Mark, at_work, marks
+from subst.figures import style
+from subst.figures.marks import Mark, at_work, is_refusal, marks
 from subst.figures.view import View
 from subst.model import validation as valid
-from subst.model.events import Event, Instant, Option, Plant, total_stock
+from subst.model.events import PRODUCTION, Event, Instant, Option, Plant, total_stock
 from subst.model.inspection import events_of
-from subst.model.line import PRODUCTION
 from subst.model.space import TooLargeError, largest_cap
 from subst.model.truncation import backlog
 from subst.model.variant import RUNNING
@@ -20,17 +20,27 @@ from subst.policies.evaluation import bias_up_to
 from subst.policies.optimum import optimal
 from subst.policies.policy import Policy, TablePolicy, decisions
 
-PRODUCE, UNKNOWN = "produce (idle elsewhere)", "beyond the solver's cap"
-RESTART = "restart a stopped line"
+
+class Tint(NamedTuple):
+    """An entry of the legend that covers an area."""
+
+    label: str
+    colour: str
+    layers: int = 1  # 2 if it always lies on another tint, and so looks darker
 
 
-class Survey(NamedTuple):
+PRODUCE = Tint("produce (idle elsewhere)", style.BLUE)
+RESTART = Tint("restart a stopped line", style.BLUE, layers=2)
+UNKNOWN = Tint("beyond the solver's cap", style.GREY)
+
+
+class Decisions(NamedTuple):
     """A policy's decisions in some states."""
 
     events: list[Event]
     taken: dict[str, np.ndarray]  # by event, the name of the option in each state
     known: Mask  # whether the policy holds a decision there
-    policy: Policy  # the one that was asked
+    policy: Policy  # whose decisions they are
 
     def takes(self, event: Event, option: Option) -> Mask:
         """Where this option is taken."""
@@ -44,65 +54,66 @@ class Survey(NamedTuple):
         return np.any([np.zeros_like(self.known), *working], axis=0)
 
 
-def ask(model: Plant, policy: Policy, x: Ints) -> Survey:
+def decisions_in(model: Plant, policy: Policy, x: Ints) -> Decisions:
     """The decisions in the states x[axis, state]."""
     known = np.ones(x.shape[1], bool)
     if isinstance(policy, TablePolicy):
         policy, trusted = _uncapped(model, policy, x)
         known[total_stock(model.axes, x) > trusted] = False
         known[backlog(model.axes, x) > policy._depth(model.axes)] = False
-    return _decided(model, policy, x, known)
+    return _look_up(model, policy, x, known)
 
 
-def _decided(model: Plant, policy: Policy, x: Ints, known: Mask) -> Survey:
+def _look_up(model: Plant, policy: Policy, x: Ints, known: Mask) -> Decisions:
     taken = {event: np.array(names, object) for event, names in decisions(model, policy, x).items()}
-    return Survey(events_of(model), taken, known, policy)
+    return Decisions(events_of(model), taken, known, policy)
 
 
-def areas(model: Plant, view: View, survey: Survey) -> dict[str, Mask]:
+def areas(model: Plant, view: View, decided: Decisions) -> dict[Tint, Mask]:
     """For each tint of the legend, the states in which it applies."""
-    where = {PRODUCE: survey.produces}
+    where = {PRODUCE: decided.produces}
     for i, axis in enumerate(model.axes):
         if axis.name == RUNNING and axis.high == 1 and i not in view.shown + view.named:
             stopped = view.x
             stopped[i] = 0
-            where[RESTART] = _decided(model, survey.policy, stopped, survey.known).produces
-    where[UNKNOWN] = ~survey.known
-    return {label: mask.reshape(view.shape) for label, mask in where.items()}
+            where[RESTART] = _look_up(model, decided.policy, stopped, decided.known).produces
+    where[UNKNOWN] = ~decided.known
+    return {tint: mask.reshape(view.shape) for tint, mask in where.items()}
 
 
-def marked(model: Plant, view: View, survey: Survey) -> dict[Mark, Mask]:
+def marked(model: Plant, view: View, decided: Decisions) -> dict[Mark, Mask]:
     """For each mark of the legend, the states in which it applies."""
-    where, looks = {}, marks(survey.events)
-    options = {(e.name, o.name): (e, o) for e in survey.events for o in e.options}
+    options = {(e.name, o.name): (e, o) for e in decided.events for o in e.options}
     stock = view.x[[axis.stock for axis in model.axes]]
     # A state that an instant leaves at once sees no other event. The line's switch does not count.
-    leaving = [
-        (e, o) for e, o in options.values() if isinstance(e, Instant) and e.name != PRODUCTION
-    ]
-    left = np.any([survey.takes(e, o) for e, o in leaving if at_work(o)], axis=0)
-    for name, mark in looks.items():
-        mask = survey.takes(*options[name]) & (isinstance(options[name][0], Instant) | ~left)
+    left = np.zeros_like(decided.known)
+    for event, option in options.values():
+        if isinstance(event, Instant) and event.name != PRODUCTION and at_work(option):
+            left |= decided.takes(event, option)
+    where = {}
+    for name, mark in marks(decided.events).items():
+        event, option = options[name]
+        mask = decided.takes(event, option) & (isinstance(event, Instant) | ~left)
         # With empty shelves and no list there is no choice, and so nothing to mark.
-        if mark.label.startswith("turn class") and (name[0], "wait") not in options:
+        if is_refusal(event, option) and (event.name, "wait") not in options:
             mark = mark._replace(label=f"{mark.label} despite stock")
             mask &= (stock > 0).any(axis=0)
         where[mark] = mask.reshape(view.shape)
     return where
 
 
-def biases(model: Plant, view: View, survey: Survey) -> Floats:
+def biases(model: Plant, view: View, decided: Decisions) -> Floats:
     """The policy's bias in the states of the view, or NaN where that is not known."""
     x, grid = view.x, np.full(view.shape, np.nan)
-    most = int(total_stock(model.axes, x)[survey.known].max(initial=0))
-    depth = int(backlog(model.axes, x)[survey.known].max(initial=0))
-    states, bias = bias_up_to(model, survey.policy, most, depth)
+    most = int(total_stock(model.axes, x)[decided.known].max(initial=0))
+    depth = int(backlog(model.axes, x)[decided.known].max(initial=0))
+    states, bias = bias_up_to(model, decided.policy, most, depth)
     held = [i for i in range(len(x)) if i not in view.shown]
     place = states[view.shown] - np.array([[ticks[0]] for ticks in view.ticks])
     inside = (states[held] == x[held, :1]).all(axis=0)
     inside &= ((place >= 0) & (place < np.array(view.shape)[:, None])).all(axis=0)
     grid[tuple(place[:, inside])] = bias[inside]
-    return np.where(survey.known.reshape(view.shape), grid, np.nan)
+    return np.where(decided.known.reshape(view.shape), grid, np.nan)
 
 
 def _uncapped(model: Plant, policy: TablePolicy, x: Ints) -> tuple[TablePolicy, int]:

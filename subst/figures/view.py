@@ -49,13 +49,12 @@ class View(NamedTuple):
         return ", ".join(f"{literal(axes[i].name)} = {self.state[i]}" for i in held)
 
 
-def choose(model: Plant, at: object, window: object, result: Performance | None) -> View:
+def choose_view(model: Plant, at: object, window: object, result: Performance | None) -> View:
     """The first two axes that `at` leaves free. Any others are held at their commonest values."""
     axes = model.axes
     if not isinstance(at, Mapping):
-        raise valid.refuse(
-            "at", at, f"must be a dict of axes to hold, as in {{{axes[-1].name!r}: 0}}"
-        )
+        cause = f"must be a dict of axes to hold, as in {{{axes[-1].name!r}: 0}}"
+        raise valid.refuse("at", at, cause)
     state = list(check_state(model, at, "at"))
     free = [i for i, axis in enumerate(axes) if axis.name not in at]
     if not free:
@@ -83,6 +82,7 @@ def _ticks(
         reached = result.states[order[result.probability[order].cumsum() > SELDOM]][:, shown]
         low = np.maximum(low, reached.min(axis=0).clip(max=0) - 2)
         top = (1.1 * reached.max(axis=0)).astype(int) + 2
+        # Keep a small window square, and a large one at most three times as long as it is wide.
         high = np.maximum(top, max(top.max() if top.max() < LATTICE else top.max() // 3, 5))
     elif isinstance(window, tuple | list) and len(window) == len(shown):
         high = np.array([min(valid.count("window", value), WIDEST + 1) for value in window])
@@ -91,9 +91,8 @@ def _ticks(
             raise valid.refuse("window", window, f"must not exceed {WIDEST} on either axis")
     else:
         form, names = "a pair" if len(shown) == 2 else "a number", [str(a.name) for a in axes]
-        raise valid.refuse(
-            "window", window, f"must be {form}: the largest {' and '.join(names)} to show"
-        )
+        cause = f"must be {form}: the largest {' and '.join(names)} to show"
+        raise valid.refuse("window", window, cause)
     return [
         np.arange(a, (b if axis.high is None else min(b, axis.high)) + 1)
         for a, b, axis in zip(low, high, axes, strict=True)
@@ -104,5 +103,6 @@ def axis_label(axis: Axis) -> str:
     """What to write along an axis."""
     name = str(axis.name)
     if name[:1] == "x" and name[1:].isdecimal() and len(name) == 2:
-        return f"$x_{name[1]}$, {'net ' * (axis.low != 0)}stock of class {name[1]}"
+        stock = "stock" if axis.low == 0 else "net stock"
+        return f"$x_{name[1]}$, {stock} of class {name[1]}"
     return literal(name)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 import subst
 from subst.figures import style
 from subst.figures.plots import plot
-from subst.figures.regions import PRODUCE, UNKNOWN, areas, ask, marked
+from subst.figures.regions import PRODUCE, UNKNOWN, areas, decisions_in, marked
 from subst.figures.view import View
 from subst.model.events import Axis, Event, Option, Plant
 from tests.coursework import shop
@@ -42,9 +42,9 @@ class Queue(Plant):
 
 def regions(model, policy, x1, x2):
     view = View([0, 1], [x1, x2], (0, 0), [])
-    survey = ask(model, policy, view.x)
-    found = {mark.label: mask for mark, mask in marked(model, view, survey).items()}
-    return areas(model, view, survey) | found
+    decided = decisions_in(model, policy, view.x)
+    found = {mark.label: mask for mark, mask in marked(model, view, decided).items()}
+    return areas(model, view, decided) | found
 
 
 def marks(figure):
@@ -136,13 +136,13 @@ def test_panels_share_one_legend():
     plot(BASE, subst.ThresholdRule(Q=4, T2=1), ax=right)
     (legend,) = figure.legends
     labels = [text.get_text() for text in legend.get_texts()]
-    assert labels.count(PRODUCE) == labels.count(UP) == labels.count(DOWN) == 1
+    assert labels.count(PRODUCE.label) == labels.count(UP) == labels.count(DOWN) == 1
 
 
 def test_plain_axes_get_their_own_legend():
     ax = Figure().subplots()
     plot(BASE, RULE, ax=ax)
-    assert PRODUCE in [text.get_text() for text in ax.get_legend().get_texts()]
+    assert PRODUCE.label in [text.get_text() for text in ax.get_legend().get_texts()]
 
 
 @pytest.mark.parametrize("window", [5, (1, 2, 3), (-1, 4), (2.5, 4), (10**9, 4), "ab"])

@@ -24,12 +24,12 @@ def best_path(model: Model, x1: float, x2: float, horizon: float = 120, steps: i
     must be long enough for the stock to run out with time to spare.
     """
     step, eye = horizon / steps, sparse.eye_array(steps)
-    costly = model.scheme == "costs"
-    forfeit = np.array([model.s1, model.s2]) * (1 + costly * model.lost_sales)
+    lost_sales, d = (model.lost_sales, model.s2 - model.s1) if model.scheme == "costs" else (0, 0)
+    forfeit = np.array([model.s1, model.s2]) * (1 + lost_sales)
     demand = np.array([model.lambda1, model.lambda2])
 
     # The variables of a step: its closing stock x1, x2, then m, z, l1, l2.
-    cost = [*model.holding, 0, costly * (model.s2 - model.s1), *forfeit]
+    cost = [*model.holding, 0, d, *forfeit]
     inflow = np.array([[model.p, 1, 1, 0], [1 - model.p, -1, 0, 1]])
     balance = sparse.kron(eye, np.hstack([np.eye(2), -step * inflow]))
     balance -= sparse.kron(sparse.eye_array(steps, k=-1), np.eye(2, 6))
@@ -51,8 +51,7 @@ def best_path(model: Model, x1: float, x2: float, horizon: float = 120, steps: i
 
     plan = result.x.reshape(steps, 6)
     stock = np.vstack([(x1, x2), plan[:, :2]])
-    last = int(
-        np.argmin(np.isclose(plan[:, 3], model.lambda1))
-    )  # substitutes for part of this step
+    # The spell ends within the first step that does not substitute for every class 1 customer.
+    last = int(np.argmin(np.isclose(plan[:, 3], model.lambda1)))
     part = plan[last, 3] / model.lambda1
     return Path(stock, stock[last] + part * (stock[last + 1] - stock[last]))

@@ -85,7 +85,8 @@ def tune(model: Plant, best: Optimum) -> RuleResult:
 def _amended(model: Model, best: Optimum, found: RuleResult, lay_out: Builder) -> RuleResult:
     """The rule, with exceptions if it needs them. Its other numbers are left as they are."""
     shortfall = best.profit_rate - found.profit_rate
-    if shortfall <= AMEND_GAP * abs(best.profit_rate):  # a short cut: no gap's basis is less
+    # A gap is a share of the profit or of something larger, so this often saves an evaluation.
+    if shortfall <= AMEND_GAP * abs(best.profit_rate):
         return found
     allowed = AMEND_GAP * gap_basis(model, best)[1]
     if shortfall <= allowed:

@@ -107,8 +107,8 @@ class _VariantFamily(Family):
         self.ahead = bool(np.any(_by_axis(plant, trials.space.x).get(PHASE, 0)))
         profit = Search(plant, self.rule, self.allows, trials.profit).profit
         starts = [more | {n: v for n, v in start.items() if n not in more} for start in self.starts]
-        # A poor start can be a dead end, so see first which numbers are better switched off.
-        # At these values, each of them has no effect.
+        # A poor start can be a dead end, so see first which numbers are better switched off,
+        # by a value at which they have little or no effect.
         off = {"restart": int(self.size)}
         off |= dict.fromkeys(("R1", "R2"), int(x.sum(axis=0).min()) - 1)
         off |= dict.fromkeys(("L1", "L2", "W1", "W2"), 1 - int(x.min()))

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from subst.figures import style
 from subst.figures.plots import plot
 from subst.fluid.thesis_line import net_rates
+from subst.model.events import DEMAND_1, PRODUCTION
 from subst.model.two_grades import Model
 from subst.rules.heuristic import heuristic
 from subst.thesis.conventions import ALPHA, STATED_ALPHA
@@ -25,7 +26,7 @@ REPORTED = {"5.4": "0.46%", "5.6": "0.37%", "5.10": "over 26%"}  # in the thesis
 def drift(model: Model, produce: bool, substitute: bool) -> tuple[float, float]:
     """The mean velocity of (x1, x2) away from the axes: (4.11) and (4.12), with mu = 0 if idle."""
     net1, net2 = net_rates(model) if produce else (-model.lambda1, -model.lambda2)
-    return net1 + substitute * model.lambda1, net2 - substitute * model.lambda1
+    return (net1 + model.lambda1, net2 - model.lambda1) if substitute else (net1, net2)
 
 
 def regions_figure(example: int | Model) -> Figure:
@@ -41,8 +42,8 @@ def regions_figure(example: int | Model) -> Figure:
     x = np.mgrid[1 : side + 1, 1 : side + 1].reshape(2, -1)
     wishes, lines = rule.wishes(*x), []
     for letter, (produce, substitute) in REGIONS.items():
-        inside = wishes["production", "produce"] == produce
-        inside &= wishes["demand 1", "downward"] == substitute
+        inside = wishes[PRODUCTION, "produce"] == produce
+        inside &= wishes[DEMAND_1, "downward"] == substitute
         if not np.any(inside):
             continue
         velocity, centre = np.array(drift(model, produce, substitute)), x[:, inside].mean(axis=1)
@@ -57,7 +58,7 @@ def regions_figure(example: int | Model) -> Figure:
             bbox={"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": style.INK},
             arrowprops={"arrowstyle": "-|>", "color": style.INK, "lw": 2, "shrinkA": 0},
         )
-        action = ("produce" if produce else "idle") + " and substitute" * substitute
+        action = ("produce" if produce else "idle") + (" and substitute" if substitute else "")
         lines.append(rf"$\bf {letter}$  {action}" + "\n     (${:zg}$, ${:zg}$)".format(*velocity))
     key.text(0.05, 0.5, "\n\n".join([r"Drift $(\dot x_1, \dot x_2)$", *lines]), va="center")
     key.set_axis_off()

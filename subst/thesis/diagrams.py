@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch, Polygon
 
 from subst.figures.style import BLUE, GREEN, GREY, INK, ORANGE, VERMILION, subplots
+from subst.model.events import DEMAND_1, DEMAND_2, PRODUCTION
 from subst.rules.threshold import ThresholdRule
 
 Point = tuple[float, float]  # in inches
@@ -32,22 +33,22 @@ class Question(NamedTuple):
 _DOWNWARD = Action("downward", "Substitute:\nsell class 2")
 _LOSE = Action("lose", "Lose\nthe sale")
 CHARTS = {
-    "production": Question("$x_1 + x_2 < Q$", Action("produce", "Produce"), Action("idle", "Idle")),
-    "demand 1": Question(
+    PRODUCTION: Question("$x_1 + x_2 < Q$", Action("produce", "Produce"), Action("idle", "Idle")),
+    DEMAND_1: Question(
         "$x_1 > 0$",
         Question("$x_2 > g(x_1)$", _DOWNWARD, Action("own", "Sell\nclass 1")),
         Question(r"$x_2 \geq T_2$", _DOWNWARD, _LOSE),
     ),
-    "demand 2": Question(
+    DEMAND_2: Question(
         "$x_2 > 0$",
         Action("own", "Sell\nclass 2"),
         Question(r"$x_1 \geq T_1$", Action("upward", "Substitute:\nsell class 1"), _LOSE),
     ),
 }
 _TRIGGERS = {
-    "production": "A unit is finished or a customer arrives",
-    "demand 1": "A class 1 customer arrives",
-    "demand 2": "A class 2 customer arrives",
+    PRODUCTION: "A unit is finished or a customer arrives",
+    DEMAND_1: "A class 1 customer arrives",
+    DEMAND_2: "A class 2 customer arrives",
 }
 _COLOURS = {"produce": BLUE, "own": BLUE, "downward": VERMILION, "upward": GREEN}
 _WIDTH, _WIDEST_COLUMN, _ROW = 7.0, 2.5, 0.95
@@ -88,7 +89,7 @@ def production_regions(Q: int) -> Figure:
     """Figure 4.5: the states in which the rule produces, and those in which it idles."""
     figure, axes = subplots(size=(5.6, 3.6))
     x1, x2 = np.indices((Q + 3, Q + 3)).reshape(2, -1)
-    produce = np.asarray(ThresholdRule(Q=Q).wishes(x1, x2)["production", "produce"])
+    produce = np.asarray(ThresholdRule(Q=Q).wishes(x1, x2)[PRODUCTION, "produce"])
     axes.fill([-0.5, Q, -0.5], [-0.5, -0.5, Q], color=_tint(BLUE))
     axes.plot(x1[produce], x2[produce], "o", color=BLUE, label="produce: $x_1 + x_2 < Q$")
     idle = r"idle: $x_1 + x_2 \geq Q$"
@@ -137,13 +138,10 @@ def _canvas(height: float) -> tuple[Figure, Axes]:
 def _box(
     axes: Axes, centre: Point, text: str, colour: str, width: float = 1.3, height: float = 0.6
 ) -> None:
-    corner, shape = (
-        (centre[0] - width / 2, centre[1] - height / 2),
-        "round,pad=0,rounding_size=0.08",
-    )
-    axes.add_patch(
-        FancyBboxPatch(corner, width, height, shape, fc=_tint(colour), ec=colour, lw=1.4)
-    )
+    corner = centre[0] - width / 2, centre[1] - height / 2
+    shape = "round,pad=0,rounding_size=0.08"
+    box = FancyBboxPatch(corner, width, height, shape, fc=_tint(colour), ec=colour, lw=1.4)
+    axes.add_patch(box)
     _label(axes, centre, text)
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from subst.model.events import PRODUCTION
 from subst.policies.optimum import optimal
 from subst.policies.policy import decisions
 from subst.rules.heuristic import boundary_threshold
@@ -32,6 +33,7 @@ class _Row(NamedTuple):
     profit: float  # as printed
 
     def fits(self, alpha: float = 0.0, **changes: Any) -> bool:
+        """Whether the printed profit agrees at this alpha, after these changes to the rule."""
         case, model, rule = self.theirs
         other = Outcome(case, replace(model, alpha=alpha), replace(rule, **changes))
         return close(other.profit, self.profit)
@@ -46,6 +48,7 @@ def evidence() -> list[Trial]:
             ours, theirs = (source(experiment)[int(row)] for source in (run, at_printed))
             rows.append(_Row(ours, theirs, float(printed(table)[row][column])))
     upward = [row for row in rows if row.ours.case.upward]
+    from_mdp = [row for row in rows if not row.ours.case.pooled]  # rows whose Q the MDP chose
     return [
         _trial(
             rows,
@@ -73,12 +76,12 @@ def evidence() -> list[Trial]:
             ("on it too", lambda r: r.fits(intercept=r.theirs.rule.intercept - 1e-6)),
         ),
         _trial(
-            [row for row in rows if not row.ours.case.pooled],
+            from_mdp,
             ("$Q$ is where the MDP first idles", lambda r: our_Q(r.theirs) == r.theirs.rule.Q),
             ("no neighbouring $Q$ earns more", lambda r: _peaks(r.theirs)),
         ),
         _trial(
-            [row for row in rows if not row.ours.case.pooled],
+            from_mdp,
             ("that MDP has the substitutions fixed", lambda r: our_Q(r.theirs) == r.theirs.rule.Q),
             ("it has every decision free", lambda r: _free_Q(r.theirs) == r.theirs.rule.Q),
         ),
@@ -114,7 +117,7 @@ def _free_Q(outcome: Outcome) -> int | None:
     model = replace(model, upward=case.upward, interior=case.interior != "none")
     x = np.indices((1 + (rule.Q or 0),) * 2).reshape(2, -1)
     x = x[:, x.sum(axis=0) <= (rule.Q or 0)]
-    taken = decisions(model, optimal(model, cover=rule.Q or 0).policy, x)["production"]
+    taken = decisions(model, optimal(model, cover=rule.Q or 0).policy, x)[PRODUCTION]
     return min(x.sum(axis=0)[np.array(taken) == "idle"].tolist(), default=None)
 
 

@@ -41,9 +41,10 @@ def line_effects(source: Source = run) -> dict[tuple[str, int], float]:
     """For each row that uses the fluid line, the percentage that it adds to profit."""
     effects = {}
     for table, (_, case) in EXPERIMENTS.items():
-        for row, outcome in source(table).items() if case.interior == "line" else ():
-            without = _boundary_only(outcome).profit
-            effects[table, row] = 100 * (outcome.profit - without) / abs(without)
+        if case.interior == "line":
+            for row, outcome in source(table).items():
+                without = _boundary_only(outcome).profit
+                effects[table, row] = 100 * (outcome.profit - without) / abs(without)
     return effects
 
 

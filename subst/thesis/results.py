@@ -46,7 +46,9 @@ def experiments_of(table: str) -> list[str]:
     """The experiments behind a table. Table 5.8 holds the profits of Table 5.7's thresholds."""
     if table in COMPARISONS:
         return list(COMPARISONS[table].values())
-    return ["5.7"] if table == "5.8" else [table] if table in EXPERIMENTS else []
+    if table == "5.8":
+        return ["5.7"]
+    return [table] if table in EXPERIMENTS else []
 
 
 def results(table: str, source: Source = run) -> dict[str, Row]:

@@ -70,9 +70,8 @@ def frame(table: str, ours: pd.DataFrame | None = None) -> pd.DataFrame:
             pair = _pair(name, values[name], text) if text or row != "average" else ("", "")
             cells[heading(name), "ours"], cells[heading(name), "printed"] = pair
         for title, name in added.items():
-            cells[title] = (
-                _text(name.removeprefix("stated_"), values[name]) if name in values else ""
-            )
+            kind = name.removeprefix("stated_")
+            cells[title] = _text(kind, values[name]) if name in values else ""
         shown[row.replace("average", "mean")] = {k: v.replace("-", "−") for k, v in cells.items()}
     result = pd.DataFrame.from_dict(shown, "index").reindex(list(shown))
     return result.fillna("").rename_axis("no.")
@@ -113,12 +112,13 @@ def _compared(table: str) -> list[str]:
 
 def _added(table: str) -> dict[tuple[str, str], str]:
     """By heading, the columns that the thesis lacks: profit per unit time, and the stated alpha."""
-    if not experiments_of(table) or table == "5.2":  # which already fills the page's width
+    if not experiments_of(table) or table == "5.2":  # Table 5.2 already fills the page's width
         return {}
     if table == "5.7":
         return {(rf"$\alpha={STATED_ALPHA}$", heading(n)): f"stated_{n}" for n in ("T1", "Q")}
     title = "gain per unit time" if table in COMPARISONS else "per unit time"
-    if not EXPERIMENTS[experiments_of(table)[0]][1].upward:
+    _, case = EXPERIMENTS[experiments_of(table)[0]]
+    if not case.upward:  # then alpha plays no part
         return {(title, "ours"): "rate"}
     alphas = {"rate": ALPHA, "stated_rate": STATED_ALPHA}
     return {(title, rf"$\alpha={alpha:g}$"): name for name, alpha in alphas.items()}
@@ -127,11 +127,9 @@ def _added(table: str) -> dict[tuple[str, str], str]:
 def _from_the_ledger(table: str) -> pd.DataFrame:
     """What chapters 5 and 6 work out in the open, from the experiments behind the ledger."""
     experiments = experiments_of(table)
-    models = examples(
-        EXPERIMENTS[experiments[0]][0] if experiments else RATIO_TABLES.get(table, table)
-    )
+    parameters = EXPERIMENTS[experiments[0]][0] if experiments else RATIO_TABLES.get(table, table)
     cells, rows = results(table), {}
-    for row, model in models.items():
+    for row, model in examples(parameters).items():
         rows[row] = {name: parameter(model, name) for name in _given(table)} | cells[str(row)]
     ours = pd.DataFrame.from_dict(rows, "index")
     if not experiments:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from subst.core import parameters as valid
+from subst.core.events import PRODUCTION
 from subst.core.model import Model
 from subst.policies.evaluation import Builder, solve
 from subst.rules.fitting import gains
@@ -12,7 +13,7 @@ from subst.rules.threshold import ThresholdRule
 from subst.rules.wording import Setting
 from subst.runtime.arrays import Ints, Mask
 
-MOST = 20  # exceptions; a longer list would no longer be a card
+MOST = 20  # the most exceptions: a longer list would not fit on a card
 
 States = tuple[tuple[int, int], ...]
 
@@ -57,20 +58,24 @@ class AmendedRule(ThresholdRule):
         return produce
 
     def _producing(self, setting: Setting) -> dict[str, str]:
-        states: dict[str, list[str]] = {"produce": [], "stay idle": []}
-        for state in self.exceptions:
-            states["produce" if self._frontier(*np.array(state)) else "stay idle"].append(
-                f"{state}"
-            )
-        words = "; at ".join(f"{', '.join(at)}, {action}" for action, at in states.items() if at)
-        but = {"exceptions": f"But at (x1, x2) = {words}."} if words else {}
-        return super()._producing(setting) | but
+        lines = super()._producing(setting)
+        return lines | {"exceptions": exceptions_in_words(self)} if self.exceptions else lines
+
+
+def exceptions_in_words(rule: AmendedRule) -> str:
+    """The sentence that lists a rule's exceptions, and what the line does in each."""
+    states: dict[str, list[str]] = {"produce": [], "stay idle": []}
+    for state in rule.exceptions:
+        action = "produce" if rule._frontier(*np.array(state)) else "stay idle"
+        states[action].append(str(state))
+    words = "; at ".join(f"{', '.join(at)}, {action}" for action, at in states.items() if at)
+    return f"But at (x1, x2) = {words}."
 
 
 def amend(
-    model: Model, rule: ThresholdRule, lay_out: Builder, enough: float
+    model: Model, rule: ThresholdRule, lay_out: Builder, target: float
 ) -> tuple[AmendedRule, float]:
-    """Add exceptions one at a time, until the rule earns `enough`. Returns it and its profit.
+    """Add exceptions one at a time, until the rule earns `target`. Returns it and its profit.
 
     Each is a step of policy iteration in one state, so none can lower the profit. The state is the
     one where the share of time, times what the other decision would gain, is greatest.
@@ -80,8 +85,8 @@ def amend(
         solved = solve(model, amended, lay_out=lay_out, everywhere=True)
         profit = solved.gain
         x, gain = gains(solved.space, solved.values.bias, solved.occupancy())
-        wrong = gain("production", "produce", "idle") * np.where(amended._frontier(*x), -1, 1)
-        if profit >= enough or made == MOST or wrong.max() <= 0:
+        wrong = gain(PRODUCTION, "produce", "idle") * np.where(amended._frontier(*x), -1, 1)
+        if profit >= target or made == MOST or wrong.max() <= 0:
             break
         state = tuple(x[:, wrong.argmax()].tolist())
         amended = replace(amended, exceptions=tuple({*amended.exceptions} ^ {state}))

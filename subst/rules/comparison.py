@@ -14,7 +14,7 @@ from subst.rules.gap import gap_basis, percent
 from subst.rules.heuristic import heuristic
 from subst.rules.threshold import RuleResult
 from subst.rules.tuning import tune
-from subst.rules.variant_tuning import tune_variant, two_grades
+from subst.rules.variant_tuning import two_grades
 from subst.runtime.progress import Task
 
 
@@ -34,10 +34,10 @@ class Comparison(NamedTuple):
 def rules(model: Plant, best: Optimum, tuned: bool = True) -> dict[str, RuleResult]:
     """The thesis's rule and the tuned one. A variant has only the second, and other plants none."""
     with Task("finding rules"):
-        if type(model) is not Model:
-            within = two_grades(model) if tuned else None
-            return {"tuned": tune_variant(model, within, best)} if within else {}
-        return {"heuristic": heuristic(model), **({"tuned": tune(model, best)} if tuned else {})}
+        found = {"heuristic": heuristic(model)} if type(model) is Model else {}
+        if tuned and two_grades(model):
+            found["tuned"] = tune(model, best)
+        return found
 
 
 def compare(
@@ -57,19 +57,20 @@ def compare(
     >>> round(result.gap_percent(result.rules["heuristic"]), 2), result.basis
     (0.94, 'profit')
     """
-    outset: dict[str, Any] = {"discount": discount, "start": start}
-    proved = optimal(model, certify=True, **outset) if certify else None
-    best = optimal(model, **outset)  # the search starts from this, so that the rules are the same
-    found = rules(model, best, tuned) if discount is None else _discounted(model, tuned, outset)
+    criterion: dict[str, Any] = {"discount": discount, "start": start}
+    proved = optimal(model, certify=True, **criterion) if certify else None
+    # The search starts from the uncertified optimum, so that certifying does not change the rules.
+    best = optimal(model, **criterion)
+    found = rules(model, best, tuned) if discount is None else _discounted(model, tuned, criterion)
     reported = isinstance(model, Model) or two_grades(model)  # other plants have no gaps to report
-    basis = gap_basis(model, best, **outset) if reported else ("profit", abs(best.profit_rate))
+    basis = gap_basis(model, best, **criterion) if reported else ("profit", abs(best.profit_rate))
     return Comparison(proved or best, found, *basis)
 
 
-def _discounted(model: Plant, tuned: bool, outset: dict[str, Any]) -> dict[str, RuleResult]:
+def _discounted(model: Plant, tuned: bool, criterion: dict[str, Any]) -> dict[str, RuleResult]:
     with suppress(TooLargeError):  # discounting may bring a plant within reach, without its rules
         return {
-            name: replace(rule, profit_rate=evaluate(model, rule.policy, **outset).profit_rate)
+            name: replace(rule, profit_rate=evaluate(model, rule.policy, **criterion).profit_rate)
             for name, rule in rules(model, optimal(model), tuned).items()
         }
     return {}

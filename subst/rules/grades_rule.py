@@ -2,27 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from itertools import permutations
 
 import numpy as np
 
 from subst.core import parameters as valid
-from subst.core.events import Plant
+from subst.core.events import DEMAND, PRODUCTION, Plant
 from subst.core.limits import largest_cap
 from subst.fluid.thesis_line import ON_THE_LINE
 from subst.plants.built_in import innermost
 from subst.plants.grades import GradesModel, per_grade, per_pair
-from subst.policies.evaluation import profit_rate
 from subst.policies.optimum import optimal
 from subst.policies.policy import PlantRule, Policy
 from subst.policies.table import Wishes
-from subst.rules.search import Numbers, climb
+from subst.rules.search import Numbers, Search, single_moves
 from subst.rules.wording import WAITING, Setting, stock_out
 from subst.runtime.arrays import Ints, Mask
 from subst.runtime.progress import Task
 
-WORTH = 2e-5  # the search ignores gains below this share of the revenue on offer
+MIN_GAIN = 2e-5  # the search ignores gains below this share of the revenue on offer
 CONTEST = (
     "Of the classes named, take the one in stock with the highest figure, or the first in a tie,"
     " but only if that figure is at least 0. By default, serve customers from their own class."
@@ -75,7 +73,7 @@ class GradesRule(PlantRule):
         if len(x) != len(self.Q):
             raise valid.refuse("Q", self.Q, f"must have {len(x)} entries, one for each grade")
         produce = min(self.Q) > 0 and (np.transpose(x) / self.Q).sum(axis=1) < 1 - ON_THE_LINE
-        wishes: dict[tuple[str, str], Mask | bool] = {("production", "produce"): produce}
+        wishes: dict[tuple[str, str], Mask | bool] = {(PRODUCTION, "produce"): produce}
         for i, row in enumerate(self.T):
             out, diagonal = x[i] <= 0, row[i]
             own = np.inf if diagonal is None else x[i] - diagonal
@@ -86,7 +84,7 @@ class GradesRule(PlantRule):
                     source[ahead], lead[ahead] = j, x[j][ahead] - threshold
             for j, threshold in enumerate(row):
                 if j != i and threshold is not None:
-                    wishes[f"demand {i + 1}", f"from {j + 1}"] = source == j
+                    wishes[f"{DEMAND} {i + 1}", f"from {j + 1}"] = source == j
         return wishes
 
     def describe(self, plant: Plant | None = None) -> list[str]:
@@ -128,27 +126,24 @@ class GradesRule(PlantRule):
         ]
         diagonal = sorted({(i, i) for i, j in pairs if j > i and model.interior})
 
+        # Q[j] goes by the name j, and T[i][j] by the name (i, j).
         def rule(numbers: Numbers) -> GradesRule:
-            T = dict(zip(pairs + diagonal, numbers[n:], strict=False))
-            return cls(Q=numbers[:n], T=[[T.get((i, j)) for j in range(n)] for i in range(n)])
+            T = [[numbers.get((i, j)) for j in range(n)] for i in range(n)]
+            return cls(Q=[numbers[j] for j in range(n)], T=T)
 
-        @cache
-        def profit(numbers: Numbers) -> float:
-            inside = min(numbers[:n]) >= 0 and max(numbers[:n]) <= top
-            return profit_rate(model, rule(numbers)) if inside else -np.inf
+        search = Search(model, rule, lambda numbers: all(0 <= numbers[j] <= top for j in range(n)))
+        min_gain = MIN_GAIN * float(np.dot(model.demands, model.prices))
 
-        def neighbours(numbers: Numbers) -> list[Numbers]:
-            units = np.eye(len(numbers), dtype=int)
-            ways = np.vstack([units[:n].sum(axis=0), units])  # all of Q, or any one number
-            moves = np.kron(ways, [[2], [-2], [1], [-1]])
-            return list(map(tuple, (numbers + moves).tolist()))
+        def climb(start: Numbers) -> Numbers:
+            every_Q = dict.fromkeys(range(n), 1)
+            return search.climb(start, [every_Q, *single_moves(start)], (2, -2, 1, -1), min_gain)
 
-        worth = WORTH * float(np.dot(model.demands, model.prices))
-        start = (round(min(model.likely_cap(), 10)),) * n + (1,) * len(pairs)
+        Q = round(min(model.likely_cap(), 10))
         with Task("tuning"):
-            simple = climb(profit, start, neighbours, worth)
-            interior = climb(profit, simple + (0,) * len(diagonal), neighbours, worth)
-        return rule(interior if profit(interior) > profit(simple) + worth else simple)
+            simple = climb(dict.fromkeys(range(n), Q) | dict.fromkeys(pairs, 1))
+            interior = climb(simple | dict.fromkeys(diagonal, 0))
+        is_better = search.profit(interior) > search.profit(simple) + min_gain
+        return rule(interior if is_better else simple)
 
 
 def _nearest(grade: int, grades: int) -> list[int]:

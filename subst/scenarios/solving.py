@@ -21,6 +21,7 @@ from subst.core.iteration import ConvergenceError
 from subst.core.limits import TooLargeError
 from subst.core.model import Model
 from subst.plants.checks import check_is_plant
+from subst.rules.amendments import AmendedRule, exceptions_in_words
 from subst.rules.comparison import compare
 from subst.rules.threshold import RuleResult
 from subst.rules.variant_rule import LEVELS, SLOPES
@@ -267,8 +268,9 @@ def _solve(model: Plant | None, tuned: bool, stop: str) -> Result:
 
 def _exceptions(rule: RuleResult | None) -> list[str]:
     """What a tuned rule has besides the numbers in its columns."""
-    words = rule and rule.policy._lines().get("exceptions")
-    return [f"The tuned rule has exceptions. {words}", *rule.notes] if rule and words else []
+    if rule is None or not isinstance(rule.policy, AmendedRule):
+        return []
+    return [f"The tuned rule has exceptions. {exceptions_in_words(rule.policy)}", *rule.notes]
 
 
 def _join(

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 from subst._surface import on_first_use
 from subst.core.events import Axis, Event, Instant, Option, Plant
 from subst.core.iteration import ConvergenceError
-from subst.core.limits import TooLargeError
 from subst.core.model import Model
 from subst.core.parameters import ParameterError
+from subst.core.space import TooLargeError
 from subst.plants.backorders import BackorderModel
 from subst.plants.batches import BatchModel
 from subst.plants.grades import GradesModel
@@ -29,8 +29,7 @@ from subst.rules.tuning import tuned
 from subst.rules.variant_rule import VariantRule
 
 if TYPE_CHECKING:
-    from subst.figures.paths import plot_path
-    from subst.figures.plots import plot
+    from subst.figures.plots import plot, plot_path
     from subst.scenarios.solving import batch, sweep
 else:
     __getattr__, __dir__ = on_first_use(__name__)

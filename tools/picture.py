@@ -19,7 +19,7 @@ from subst.core.growth import Solved, grow
 from subst.core.iteration import policy_iteration
 from subst.core.mdp import improve
 from subst.core.space import build
-from subst.figures.fingerprint import checksums
+from subst.figures.display import checksums
 from subst.figures.marks import FAMILIAR
 from subst.figures.style import BLUE, GREY, INK, png, subplots
 

@@ -5,8 +5,8 @@ import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from subst.core import Plant
 from subst.core import parameters as valid
-from subst.core.events import Plant
 from subst.plants.variant import PHASE, RUNNING
 from subst.policies.arguments import check_state
 from subst.scenarios.assembly import assemble

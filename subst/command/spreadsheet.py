@@ -11,12 +11,12 @@ from pathlib import Path
 from threading import Thread
 
 from subst.command.flags import check_suffix, whole
-from subst.core.model import Model
+from subst.core import Model
 from subst.rules.comparison import compare
 from subst.runtime import interpreter
 from subst.runtime.progress import SilentTask, tell
 from subst.scenarios import solving
-from subst.scenarios.rows import scenarios
+from subst.scenarios.assembly import scenarios
 from subst.sheets import reading, writing
 from subst.sheets.cells import TableError
 

@@ -12,15 +12,14 @@ from typing import Any, BinaryIO
 
 import subst
 from subst.command import flags
-from subst.core.events import DEMAND_1, DEMAND_2, PRODUCTION, Plant
+from subst.core import DEMAND_1, DEMAND_2, PRODUCTION, Plant
 from subst.plants.backorders import LIST
 from subst.plants.setups import OUTPUT
 from subst.plants.variant import RUNNING
 from subst.policies.optimum import Optimum
 from subst.policies.report import figure
 from subst.rules.comparison import Comparison, compare, rules
-from subst.rules.threshold import RuleResult
-from subst.rules.wording import Setting
+from subst.rules.threshold import RuleResult, Setting
 from subst.runtime import interpreter, progress
 from subst.scenarios.assembly import parameters
 from subst.sheets.writing import SHEETS, replacing, write_sheet

@@ -7,13 +7,16 @@ Read it in this order.
 3. `mdp` improves a policy, `evaluation` evaluates one, and `iteration` does the two in turn.
 4. `growth` raises the cap until it cannot matter.
 
-The rest can wait. `parameters` checks the numbers given, `grid` numbers the states, `limits` says
-how many fit, `warm_start` saves rounds, and `instants` adds decisions that take no time.
+The rest can wait. `parameters` checks the numbers given, `grid` numbers the states, `warm_start`
+saves rounds, and `instants` adds decisions that take no time.
+
+The names that the layers above use most are gathered here.
 """
 
-from subst.core import parameters
-from subst.core.events import Axis, Event, Instant, Option, Plant
+from subst.core.events import DEMAND_1, DEMAND_2, PRODUCTION, Axis, Event, Instant, Option, Plant
+from subst.core.growth import Solved
 from subst.core.iteration import ConvergenceError
-from subst.core.limits import TooLargeError
+from subst.core.mdp import MDP
 from subst.core.model import Model
 from subst.core.parameters import ParameterError
+from subst.core.space import Reading, Space, TooLargeError, largest_cap

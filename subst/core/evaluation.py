@@ -16,7 +16,7 @@ import numpy as np
 
 from subst.core.instants import rates_under
 from subst.core.mdp import MDP, NOTHING, row
-from subst.runtime.arrays import Floats, Index, Ints, Mask
+from subst.runtime import Floats, Index, Ints, Mask
 from subst.runtime.jit import inlined, kernel, no_allocation, subroutine
 from subst.sparse.graph import Classes, Graph, communicating_classes
 from subst.sparse.solver import Factorisation, factorise_class, solve_closed, solve_transient

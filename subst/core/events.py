@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from subst.core import parameters as valid
-from subst.runtime.arrays import Floats, Ints, Mask
+from subst.runtime import Floats, Ints, Mask
 
 Step = tuple[int, ...]
 ByState = Floats | float  # one number, or an array with one for each state

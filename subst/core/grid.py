@@ -7,7 +7,7 @@ are numbered by their sum, so a smaller grid is the beginning of a larger one.
 import numpy as np
 
 from subst.core.mdp import row
-from subst.runtime.arrays import Floats, Index, Ints, Mask
+from subst.runtime import Floats, Index, Ints, Mask
 from subst.runtime.jit import inlined, kernel, unsigned
 
 

@@ -13,13 +13,11 @@ import numpy as np
 from subst.core.evaluation import Values, occupancy
 from subst.core.events import Event, Plant, count_instants, option_names
 from subst.core.iteration import ROUNDS, ConvergenceError, Solution, policy_iteration
-from subst.core.limits import LESS_STOCK, TooLargeError, largest_cap, too_large
 from subst.core.mdp import MDP
 from subst.core.parameters import ParameterError
-from subst.core.space import Space, build
+from subst.core.space import LESS_STOCK, Space, TooLargeError, build, largest_cap, too_large
 from subst.core.warm_start import WarmStart
-from subst.runtime import progress
-from subst.runtime.arrays import Floats, Mask
+from subst.runtime import Floats, Mask, progress
 from subst.sparse.elimination import WIDEST_CUT
 
 GROWTH = 1.5  # the least factor by which the cap grows

@@ -12,7 +12,7 @@ evaluate it, such a state is left at a finite rate with the clock stopped, which
 import numpy as np
 
 from subst.core.mdp import MDP, NOTHING, Rise, exceeds, option_value, rise_in_gain
-from subst.runtime.arrays import Floats, Ints
+from subst.runtime import Floats, Ints
 from subst.runtime.jit import kernel, no_allocation, signed
 
 Merit = tuple[Rise, float]  # the rise in gain that an option leads to, and its value

@@ -16,7 +16,7 @@ from subst.core.evaluation import Values, evaluate
 from subst.core.instants import break_cycles, improve_instants
 from subst.core.mdp import MDP, first_allowed, improve, rewards, varies
 from subst.core.warm_start import WarmStart, extend, neighbourhood, subproblem, truncate
-from subst.runtime.arrays import Floats, Ints, Mask
+from subst.runtime import Floats, Ints, Mask
 from subst.runtime.interrupts import interrupted
 from subst.runtime.jit import kernel, no_allocation
 from subst.runtime.progress import tick

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.runtime.arrays import Floats, Ints, Mask
+from subst.runtime import Floats, Ints, Mask
 from subst.runtime.jit import kernel, no_allocation, signed, unsigned
 
 NOTHING = -1  # the choice of an event that has no allowed option: it passes without effect

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from subst.core import parameters as valid
 from subst.core.events import DEMAND_1, DEMAND_2, PRODUCTION, Axis, Event, Option, Plant
 from subst.core.parameters import CHECK
-from subst.runtime.arrays import Floats, Ints, Mask
+from subst.runtime import Floats, Ints, Mask
 
 Where = Mask | bool
 

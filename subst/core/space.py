@@ -1,11 +1,14 @@
-"""From a plant to arrays: its states up to a cap on total stock, and the MDP on them."""
+"""From a plant to arrays: its states up to a cap, if they fit, and the MDP on them."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from subst.core.events import (
+    UNBOUNDED,
     Axis,
     ByState,
     Event,
@@ -19,10 +22,19 @@ from subst.core.events import (
     stock_in,
 )
 from subst.core.grid import link, points
-from subst.core.limits import MOST_BRANCHES, TooLargeError, largest_cap, too_large
 from subst.core.mdp import MDP
-from subst.runtime import interpreter
-from subst.runtime.arrays import Floats, Index, Ints, Mask
+from subst.runtime import Floats, Index, Ints, Mask, interpreter
+
+# The most states, by number of long axes. Elimination fills in faster in more dimensions.
+STATE_LIMITS = {1: 750_000, 2: 750_000, 3: 60_000, 4: 25_000, 5: 9_000, 6: 6_000}
+SHORT_AXIS = 3  # an axis with this few steps, such as an on/off flag, adds little fill
+MOST_BRANCHES = 100_000_000  # over all states; each takes up to 12 bytes, and 12 more in a solve
+MOST_AXES = 8  # keeps the grid's keys within 64 bits
+LESS_STOCK = (
+    "check that the holding cost uses the same unit of time as the rates, fix the size of the"
+    " warehouse with optimal(model, cap=...), or count stock in larger units such as pallets"
+    " (customers then buy whole pallets, which is another, more variable plant)"
+)
 
 
 class Reading(NamedTuple):
@@ -149,3 +161,65 @@ def by_state(columns: list[ByState]) -> Floats:
     if np.ndarray in map(type, columns):
         return np.stack(np.broadcast_arrays(*columns), axis=1, dtype=float)
     return np.array([columns], float)
+
+
+class TooLargeError(ValueError):
+    """The model needs more states than the solver's limit, or more instants than a simulation's."""
+
+
+def state_limit(axes: Sequence[Axis]) -> int:
+    """The most states that the solver accepts on these axes."""
+    long = [axis for axis in axes if _width(axis) > SHORT_AXIS + 1]
+    limit = STATE_LIMITS[min(max(len(long), 1), max(STATE_LIMITS))]
+    # A plane in a few layers, such as phases, fills in about as much as so many planes of its own.
+    layers = [_width(axis) for axis in long if not axis.stock]
+    if layers and len(long) - len(layers) <= 2:
+        return max(limit, STATE_LIMITS[2] * (SHORT_AXIS + 1) // math.prod(layers))
+    return limit
+
+
+def _width(axis: Axis) -> int:
+    """The number of values on an axis. One with no low counts from 0, as its floor is not known."""
+    return UNBOUNDED if axis.high is None else int(axis.high - (axis.low or 0) + 1)
+
+
+def largest_cap(axes: Sequence[Axis], limit: int = 0) -> int:
+    """The largest cap with at most `limit` states, by default `state_limit`. It may be -1."""
+    return _largest_cap(tuple(axes), limit)
+
+
+@cache
+def _largest_cap(axes: tuple[Axis, ...], limit: int) -> int:
+    limit = limit or state_limit(axes)
+    depth = -sum(int(axis.low or 0) for axis in axes if axis.stock)
+    if len(axes) > MOST_AXES or depth > limit:
+        return -1
+    # Points by level are the coefficients of a product of geometric series, one for each axis.
+    unbounded = sum(axis.high is None for axis in axes)
+    levels = np.zeros(limit if unbounded < 2 else int((2 * limit) ** 0.5) + 2)
+    levels[0] = 1
+    for axis in axes:
+        width = _width(axis)
+        levels = levels.cumsum() if axis.stock else levels * width
+        if axis.stock:
+            levels[width:] -= levels[:-width].copy()
+    return max(int(levels.cumsum().searchsorted(limit, "right")) - 1 - depth, -1)
+
+
+def too_large(axes: Sequence[Axis], need: str, advice: str = "") -> TooLargeError:
+    """The refusal of a model that needs more than the limit. By default, stock is to blame."""
+    limit = f"{state_limit(axes):,} states"
+    if (cap := largest_cap(axes)) >= 0:
+        limit += f" (a total stock of {cap:,})"
+    else:
+        need, advice = "more states than can be held even with no stock", "narrow the axes"
+    if len(axes) > MOST_AXES:
+        need, limit = f"{len(axes)} axes", str(MOST_AXES)
+    ways = [advice or LESS_STOCK]
+    if any(axis.low for axis in axes):
+        ways.append("a lower backlog limit leaves more room")
+    if any(axis.stock and axis.high for axis in axes):
+        ways.append("an Axis that is a flag or a phase takes no room if it has stock=False")
+    if state_limit(axes) < STATE_LIMITS[2] or len(axes) > MOST_AXES:
+        ways.append("the limit falls with the number of grades or other long axes")
+    return TooLargeError(f"this model needs {need}, beyond the limit of {limit}; {'; '.join(ways)}")

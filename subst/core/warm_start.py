@@ -6,7 +6,7 @@ import numpy as np
 
 from subst.core.instants import moves, stay_put
 from subst.core.mdp import MDP, NOTHING, first_allowed
-from subst.runtime.arrays import Floats, Index, Ints, Mask
+from subst.runtime import Floats, Index, Ints, Mask
 from subst.runtime.jit import kernel, no_allocation, signed, unsigned
 
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from subst.core import PRODUCTION, Event, Instant, Option, Plant, TooLargeError, largest_cap
 from subst.core import parameters as valid
-from subst.core.events import PRODUCTION, Event, Instant, Option, Plant, total_stock
-from subst.core.limits import TooLargeError, largest_cap
+from subst.core.events import total_stock
 from subst.figures import style
 from subst.figures.marks import Mark, at_work, is_refusal, marks
 from subst.figures.view import View
@@ -19,7 +19,7 @@ from subst.policies.evaluation import bias_up_to
 from subst.policies.optimum import optimal
 from subst.policies.policy import Policy, decisions
 from subst.policies.table import TablePolicy, known_depth
-from subst.runtime.arrays import Floats, Ints, Mask
+from subst.runtime import Floats, Ints, Mask
 
 
 class Tint(NamedTuple):

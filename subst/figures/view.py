@@ -11,7 +11,7 @@ from subst.figures.marks import literal
 from subst.plants.variant import RUNNING
 from subst.policies.arguments import check_state
 from subst.policies.evaluation import Performance
-from subst.runtime.arrays import Floats, Ints
+from subst.runtime import Floats, Ints
 
 SELDOM = 5e-4  # the window may leave out the rarest states, up to this share of the time
 LATTICE = 32  # the most marks along an axis

@@ -10,7 +10,7 @@ from subst._surface import on_first_use
 
 if TYPE_CHECKING:
     from subst.fluid.complete_derivation import DRIFT, REGIMES, line, mu, p
-    from subst.fluid.complete_line import OnLine, fluid_line, regime
+    from subst.fluid.lines import OnLine, fluid_line, net_rates, regime, switching_line
     from subst.fluid.programme import best_path
     from subst.fluid.thesis_derivation import (
         abbreviate,
@@ -32,7 +32,6 @@ if TYPE_CHECKING:
         y1,
         y2,
     )
-    from subst.fluid.thesis_line import net_rates, switching_line
 else:
     __getattr__, __dir__ = on_first_use(__name__)
 

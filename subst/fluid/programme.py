@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from subst.core.model import Model
-from subst.runtime.arrays import Floats
+from subst.core import Model
+from subst.runtime import Floats
 
 
 class Path(NamedTuple):

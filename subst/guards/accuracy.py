@@ -1,13 +1,28 @@
-"""The last word on a solution: whether its bounds meet, and which of tied options to show."""
+"""Making the bounds on the gain meet, and judging whether they do.
+
+A tiny chance that is tried again and again comes off in the end, and so decides the long run. Yet
+one try may change the gain by less than rounding, and the wait makes the bias too large to compare
+options by, or to bound the gain. So both better policies and better bounds are sought in copies of
+the process that have no such wait. A policy from a copy is kept only if it earns more in the real
+process.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 
+from subst.core import MDP, Solved
 from subst.core.evaluation import evaluate
-from subst.core.growth import Solved
-from subst.core.iteration import TIE
+from subst.core.iteration import PATIENCE, ROUNDS, SPAN, TIE, Solution, iterate
 from subst.core.mdp import rewards
-from subst.guards.cycles import fewest_instants
+from subst.core.warm_start import WarmStart
+from subst.guards.cycles import fewest_instants, without_cycles
+from subst.plants.discounting import restarted
+from subst.runtime import Floats, Ints
 
+WIDE = 1e-7  # bounds further apart than this, relative to the gain, are worth another try
+SMALL = 0.01  # a chance below this is enlarged
+DISCOUNTS = (1e-8, 1e-11)  # relative to the fastest rate
 WIDEST = 1e-6  # bounds further apart than this, relative to the money flowing, certify nothing
 ROUNDING = 1e-12  # but if no money flows, bounds this close may differ by rounding alone
 FAR_APART = (
@@ -15,6 +30,94 @@ FAR_APART = (
     " event as an Instant, leave out an outcome that has next to no chance, and forbid by where=,"
     " not by a huge cost"
 )
+
+
+def careful_iteration(mdp: MDP, origin: int, warm: WarmStart | None = None) -> Solution:
+    """Policy iteration, with a further search if gains differ or the bounds are wide."""
+    solution = without_cycles(mdp, origin, warm)
+    while solution.multichain or _is_wide(solution):
+        if solution.unsettled or not solution.values.finished or solution.timeless:
+            break  # there is no answer to improve on, as the caller will find
+        if (better := _improved(mdp, origin, solution)) is None:
+            return _tightened(mdp, origin, solution) if _is_wide(solution) else solution
+        solution = better
+    return solution
+
+
+def _is_wide(solution: Solution) -> bool:
+    return solution.upper - solution.lower > WIDE * min(abs(solution.lower), abs(solution.upper))
+
+
+def _improved(mdp: MDP, origin: int, solution: Solution) -> Solution | None:
+    """A solution with a higher gain in some state, if one of the copies shows the way."""
+    gain, weight = solution.values.gain, solution.values.weight
+    margin = SPAN * max(np.abs(gain).max(), np.abs(mdp.running[origin]), SPAN)
+    for choice in _candidates(mdp, origin, solution, margin):
+        better = evaluate(mdp, choice, origin, weight, True).gain > gain + margin
+        choice = np.where(better[:, None], choice, solution.held)
+        start = iterate(mdp, origin, choice, weight, 1)
+        if (start.values.gain - gain).sum() > margin:
+            end = iterate(mdp, origin, choice, weight, 2 * PATIENCE)
+            no_worse = (end.values.gain >= start.values.gain - margin / len(gain)).all()
+            if no_worse and not end.unsettled:
+                return end
+            return start._replace(choice=choice, held=choice, tied=False, unsettled=False)
+    return None
+
+
+def _candidates(mdp: MDP, origin: int, solution: Solution, margin: float) -> Iterator[Ints]:
+    """The policy, changed in the states where it can be beaten in some copy of the process."""
+
+    def larger(shares: Floats) -> Floats:
+        return np.maximum(shares, SMALL * (shares / SMALL) ** 0.1)  # keeps them in order
+
+    gain, weight, held = solution.values.gain, solution.values.weight, solution.held
+    # The bounds hold only if no option raises the gain. With no money but the gain, that is all
+    # that one round of improvement can see.
+    yield iterate(mdp._replace(running=gain, reward=0 * mdp.reward), origin, held, weight, 1).held
+    fastest, chance = mdp.rate.max() or 1.0, larger(mdp.probability)
+    enlarged = mdp._replace(rate=fastest * larger(mdp.rate / fastest), probability=chance)
+    # If each closed class pays just its gain, the copy shows the way to a better one.
+    running = np.where(weight > 0, gain, gain.min())
+    copies = [enlarged._replace(running=running, reward=0 * mdp.reward)]
+    # With the plant's own money, it shows how to avoid a worse one. Instants keep their chances,
+    # or a round of them might pay.
+    timed = np.arange(chance.shape[1]) >= mdp.first_branch[mdp.first_option[mdp.instants]]
+    copies.append(enlarged._replace(probability=np.where(timed, chance, mdp.probability)))
+    for copy in copies:
+        hope = iterate(copy, origin, held, weight, PATIENCE)
+        if (beaten := hope.values.gain > gain + margin).any():
+            yield np.where(beaten[:, None], hope.held, held)
+    if _is_wide(solution):
+        for excess, choice in _excesses(mdp, origin, solution):
+            yield np.where((excess > margin)[:, None], choice, held)
+
+
+def _tightened(mdp: MDP, origin: int, solution: Solution) -> Solution:
+    """The solution with bounds that do not rest on its own bias, if those are closer."""
+    gain = float(solution.values.gain[origin])
+    excess = min((excess.max() for excess, _ in _excesses(mdp, origin, solution)), default=np.inf)
+    if not excess < solution.upper - solution.lower:
+        return solution
+    return solution._replace(
+        choice=solution.held, tied=False, lower=gain, upper=gain + max(excess, 0)
+    )
+
+
+def _excesses(mdp: MDP, origin: int, solution: Solution) -> Iterator[tuple[Floats, Ints]]:
+    """The most that each state can earn above the policy's gain, under a slight discount, and how.
+
+    Odoni's bound holds for any vector. For the discounted value V it is the discount times V, and
+    no wait makes V larger than the income over the discount.
+    """
+    gain, weight = solution.values.gain, solution.values.weight
+    known = np.column_stack([solution.held, np.full(len(gain), mdp.allowed.shape[1], np.int16)])
+    for discount in np.multiply(DISCOUNTS, mdp.rate.max() or 1.0):
+        copy = restarted(mdp._replace(running=mdp.running - gain), origin, discount)
+        best = iterate(copy, origin, known, weight, ROUNDS)
+        if np.isfinite(best.values.gain).all() and best.values.finished:
+            bias = best.values.bias
+            yield best.upper + discount * (bias - bias[origin]), best.held[:, :-1]
 
 
 def with_ties_settled(solved: Solved) -> Solved:

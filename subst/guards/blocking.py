@@ -10,9 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from subst.core.events import Axis, Event, Instant, Option, Plant, ends, total_stock
-from subst.plants.built_in import is_built_in
+from subst.plants.checks import is_built_in
 from subst.plants.options import available
-from subst.runtime.arrays import Floats, Ints, Mask
+from subst.runtime import Floats, Ints, Mask
 
 REAL = 1e-9  # a share of time that can show in the profit
 

@@ -15,16 +15,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from subst.core import Model, Option, Plant, Solved, TooLargeError
 from subst.core import parameters as valid
-from subst.core.events import Option, Plant, outcomes
-from subst.core.growth import NEGLIGIBLE, Solved, StoppingRule
-from subst.core.limits import TooLargeError
-from subst.core.model import Model, allows_upward, penalties
+from subst.core.events import outcomes
+from subst.core.growth import NEGLIGIBLE, StoppingRule
+from subst.core.model import allows_upward, penalties
 from subst.guards.accuracy import widest_bounds
 from subst.guards.truncation import Conditions
 from subst.plants.checks import read
 from subst.plants.options import is_open
-from subst.runtime.arrays import Floats, Ints, Mask
+from subst.runtime import Floats, Ints, Mask
 
 MOST_STATES, MOST_LEVELS = 20_000_000, 20_000  # either takes a few seconds to check
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from subst.core import MDP
 from subst.core.evaluation import evaluate
 from subst.core.instants import rates_under
 from subst.core.iteration import ROUNDS, SPAN, TIE, Solution, iterate, policy_iteration
-from subst.core.mdp import MDP
 from subst.core.warm_start import WarmStart
-from subst.runtime.arrays import Floats, Ints, Mask
+from subst.runtime import Floats, Ints, Mask
 
 DEPTH = 3  # how far to count the instants that follow an option
 

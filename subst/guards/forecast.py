@@ -7,13 +7,10 @@ errs on the side of trying: a plant that is only a little too large is solved to
 import math
 from collections.abc import Callable
 
-from subst.core.events import Plant
-from subst.core.growth import MARGIN, Solved, StoppingRule, next_cap, optimise
+from subst.core import MDP, ParameterError, Plant, Solved, Space, largest_cap
+from subst.core.growth import MARGIN, StoppingRule, next_cap, optimise
 from subst.core.iteration import Solution
-from subst.core.limits import largest_cap, state_limit, too_large
-from subst.core.mdp import MDP
-from subst.core.parameters import ParameterError
-from subst.core.space import Space
+from subst.core.space import state_limit, too_large
 from subst.core.warm_start import WarmStart
 from subst.guards.cycles import without_cycles
 from subst.guards.truncation import LONG_RUN, Conditions, lay_out

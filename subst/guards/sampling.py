@@ -6,10 +6,10 @@ from itertools import islice, product
 
 import numpy as np
 
-from subst.core.events import Axis, Plant, total_stock
-from subst.core.space import Reading
+from subst.core import Axis, Plant, Reading
+from subst.core.events import total_stock
 from subst.plants.checks import read
-from subst.runtime.arrays import Ints
+from subst.runtime import Ints
 
 DENSE = 32  # every stock up to here is sampled
 RUNG = 1.1  # the ratio between sampled stocks beyond that

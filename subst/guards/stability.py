@@ -5,18 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from subst.core import Axis, Plant, Reading, Solved, largest_cap
 from subst.core import parameters as valid
-from subst.core.events import Axis, Plant, count_instants, holds_all, option_names
-from subst.core.growth import GROWTH, Solved, at_once, grow, small_cap
-from subst.core.limits import largest_cap
-from subst.core.space import Reading
+from subst.core.events import count_instants, holds_all, option_names
+from subst.core.growth import GROWTH, at_once, grow, small_cap
 from subst.guards.forecast import optimise_or_refuse
 from subst.guards.sampling import read_sample, sample
 from subst.guards.truncation import Floored, near_floor
-from subst.plants.built_in import is_built_in
-from subst.plants.checks import check_axes, check_by_state, check_is_plant, read
+from subst.plants.checks import check_axes, check_by_state, check_is_plant, is_built_in, read
 from subst.plants.options import available, mean_step
-from subst.runtime.arrays import Floats, Mask
+from subst.runtime import Floats, Mask
 
 RUNAWAY_STATES = 1000  # enough to see stock that runs away
 RUNAWAY_TIME = 1e-4  # the share of time at the cap that shows it

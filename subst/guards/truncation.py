@@ -9,17 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.core.events import Axis, Event, Plant, outcomes, total_stock
-from subst.core.limits import largest_cap
-from subst.core.mdp import MDP
-from subst.core.space import Reading, Space, build
+from subst.core import MDP, Axis, Event, Plant, Reading, Space, largest_cap
+from subst.core.events import outcomes, total_stock
+from subst.core.space import build
 from subst.guards.cycles import staying
-from subst.plants.built_in import is_built_in, trusted
-from subst.plants.checks import read
+from subst.plants.checks import is_built_in, read, trusted
 from subst.plants.discounting import discounted
 from subst.plants.options import available
 from subst.plants.setups import under_cap
-from subst.runtime.arrays import Floats, Index, Ints, Mask
+from subst.runtime import Floats, Index, Ints, Mask
 from subst.sparse.graph import Graph, communicating_classes
 
 

@@ -16,9 +16,9 @@ from subst.core.events import UNBOUNDED, Axis, ByState, Event, Instant, Option, 
 from subst.core.model import PLANE, Model
 from subst.core.parameters import CHECK, ParameterError
 from subst.plants.batches import BatchModel
-from subst.plants.built_in import trusted
+from subst.plants.checks import trusted
 from subst.plants.options import is_demand, production, works
-from subst.runtime.arrays import Floats, Ints
+from subst.runtime import Floats, Ints
 
 LIST, WAIT = "waiting list", "wait"
 

@@ -9,7 +9,7 @@ from subst.core import parameters as valid
 from subst.core.events import ByState, Event, Option, Step, outcomes
 from subst.core.model import Model, Where
 from subst.core.parameters import CHECK
-from subst.plants.built_in import trusted
+from subst.plants.checks import trusted
 from subst.plants.options import instead_of, production, scaled
 
 LARGEST_BATCH = 50  # a batch links states far apart, so the solver's work grows steeply with it

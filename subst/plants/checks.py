@@ -1,39 +1,66 @@
 """Reading a plant that someone else wrote, and refusing one that describes no Markov chain.
 
-Every tool reads a plant through `read`, so all of them see the same events.
+Every tool reads a plant through `read`, so all of them see the same events. The package's own
+plants are spared the checks, since its tests vouch for them.
 """
 
 import traceback
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+from subst.core import Axis, Event, Instant, Model, Option, ParameterError, Plant, Reading
 from subst.core import parameters as valid
-from subst.core.events import (
-    Axis,
-    ByState,
-    Event,
-    Instant,
-    Option,
-    Plant,
-    Step,
-    instants_first,
-    is_array,
-)
-from subst.core.parameters import ParameterError
-from subst.core.space import Reading, ask
-from subst.plants.built_in import is_built_in
+from subst.core.events import ByState, Step, instants_first, is_array
+from subst.core.space import ask
 from subst.plants.options import chance_of_moving, is_open
-from subst.runtime.arrays import Floats, Ints, Mask
+from subst.runtime import Floats, Ints, Mask
 
+Kind = TypeVar("Kind", bound=type[Plant])
+_TRUSTED: dict[type[Plant], str] = {Model: ""}  # each, and the field for a plant that it wraps
 LONGEST = 10**9  # step, or bound on an axis
 ARRAYS = (
     "each argument is an array of many states, so write where=(x > 0) & (y > 0), np.where,"
     " np.minimum or np.exp instead of if, and, min or math.exp"
 )
+
+
+def trusted(wraps: str = "") -> Callable[[Kind], Kind]:
+    """Mark one of the package's own classes.
+
+    The mark is not inherited. A class that `wraps` another plant is trusted only if that one is.
+    """
+
+    def mark(kind: Kind) -> Kind:
+        _TRUSTED[kind] = wraps
+        return kind
+
+    return mark
+
+
+def is_built_in(plant: Plant) -> bool:
+    """Whether the plant is made of the package's own classes alone, and so needs no checks."""
+    return type(innermost(plant)) in _TRUSTED
+
+
+def innermost(plant: Plant) -> Plant:
+    """The plant itself, or the one within any of the package's wrappers, such as `Variant`."""
+    field = _TRUSTED.get(type(plant))
+    return innermost(getattr(plant, field)) if field else plant
+
+
+def own_guess(plant: Plant) -> float:
+    """The plant's `likely_cap` if its author wrote one. An inherited guess may not fit it."""
+    method = getattr(plant.likely_cap, "__func__", None)
+    if method is Plant.likely_cap:
+        return 0
+    for kind, field in _TRUSTED.items():
+        if method is kind.likely_cap:
+            return own_guess(getattr(plant, field)) if field else 0
+    return plant.likely_cap()
 
 
 def read(plant: Plant, x: Ints) -> Reading:

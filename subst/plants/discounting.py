@@ -8,10 +8,8 @@ at the rate b. So the solver for long-run profit finds discounted profit too.
 import numpy as np
 from numpy.typing import NDArray
 
-from subst.core.growth import Solved
-from subst.core.mdp import MDP
-from subst.core.space import Space
-from subst.runtime.arrays import Floats, Index, Ints
+from subst.core import MDP, Solved, Space
+from subst.runtime import Floats, Index, Ints
 
 
 def restarted(mdp: MDP, origin: int, rate: float) -> MDP:

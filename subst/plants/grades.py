@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from subst.core import Axis, Event, Model, Option, Plant
 from subst.core import parameters as valid
-from subst.core.events import Axis, Event, Option, Plant
-from subst.core.model import Model
 from subst.core.parameters import CHECK, Check
-from subst.plants.built_in import trusted
-from subst.runtime.arrays import Floats, Ints
+from subst.plants.checks import trusted
+from subst.runtime import Floats, Ints
 
 Matrix = Sequence[Sequence[float | None]]
 

@@ -4,23 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from subst.core.events import (
-    DEMAND,
-    PRODUCTION,
-    Axis,
-    ByState,
-    Event,
-    Instant,
-    Option,
-    Step,
-    ends,
-    is_array,
-    outcomes,
-    stock_in,
-    total_stock,
-)
-from subst.core.parameters import ParameterError
-from subst.runtime.arrays import Floats, Ints, Mask
+from subst.core import PRODUCTION, Axis, Event, Instant, Option, ParameterError
+from subst.core.events import DEMAND, ByState, Step, ends, is_array, outcomes, stock_in, total_stock
+from subst.runtime import Floats, Ints, Mask
 
 
 def mean_step(option: Option, states: int) -> Floats:

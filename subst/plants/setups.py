@@ -5,9 +5,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from subst.core.events import PRODUCTION, Axis, Event, Instant, Option
+from subst.core import PRODUCTION, Axis, Event, Instant, Option
 from subst.plants.options import available, instead_of, production, works
-from subst.runtime.arrays import Ints, Mask
+from subst.runtime import Ints, Mask
 
 OUTPUT = "output"
 

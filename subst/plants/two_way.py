@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 
+from subst.core import Event, Model
 from subst.core import parameters as valid
-from subst.core.events import Event
-from subst.core.model import Model, Where
+from subst.core.model import Where
 from subst.core.parameters import CHECK
-from subst.plants.built_in import trusted
+from subst.plants.checks import trusted
 
 
 @trusted()

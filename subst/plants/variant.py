@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from subst.core import Axis, Event, Instant, Model, Option, Plant
 from subst.core import parameters as valid
-from subst.core.events import Axis, Event, Instant, Plant, ends, instants_first
-from subst.core.model import Model
+from subst.core.events import ByState, Step, ends, instants_first, outcomes
 from subst.core.parameters import CHECK, Check
 from subst.plants.backorders import (
     LIST,
@@ -21,12 +21,20 @@ from subst.plants.backorders import (
     with_backorders,
 )
 from subst.plants.batches import BatchModel, check_batch_size, in_batches
-from subst.plants.built_in import innermost, is_built_in, trusted
-from subst.plants.checks import check_axes, check_is_plant, costs_of, events_of, read
+from subst.plants.checks import (
+    check_axes,
+    check_is_plant,
+    costs_of,
+    events_of,
+    innermost,
+    is_built_in,
+    read,
+    trusted,
+)
 from subst.plants.grades import per_grade
-from subst.plants.phases import in_phases
+from subst.plants.options import instead_of, production, scaled, works
 from subst.plants.setups import with_setups
-from subst.runtime.arrays import Floats, Ints
+from subst.runtime import Floats, Ints
 
 MOST_PHASES = 100  # the time then varies by a tenth of its mean, and the states run out
 PHASE, RUNNING = "phase", "running"
@@ -222,3 +230,26 @@ def _bare(model: Model) -> Model:
     bare = object.__new__(Model)
     vars(bare).update({name: getattr(model, name) for name in valid.declared(Model)})
     return bare
+
+
+def in_phases(events: list[Event], phases: int, phase: Ints) -> list[Event]:
+    """The events with one more axis, the phases done. The last phase yields, and pays.
+
+    The options keep their names, so that a rule for the plant is still a rule.
+    """
+    events = [event.widen() for event in events]
+    if phases == 1:
+        return events
+    line, last = production(events, "phases"), 1.0 * (phase == phases - 1)
+
+    def one_phase(option: Option) -> Option:
+        if not works(option):
+            return scaled(option, 1 / phases)  # the same money per unit time
+        steps: dict[Step, ByState] = {
+            (*step[:-1], 1 - phases): last * option.steps[step] for step in outcomes(option)
+        }
+        steps[(0,) * (len(next(iter(steps))) - 1) + (1,)] = 1 - last
+        return scaled(option, last)._replace(steps=steps)
+
+    faster = line._replace(rate=line.rate * phases, options=list(map(one_phase, line.options)))
+    return instead_of(line, faster, events)

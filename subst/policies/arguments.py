@@ -4,11 +4,11 @@ import inspect
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from subst.core import Plant
 from subst.core import parameters as valid
-from subst.core.events import Plant
 from subst.guards.stability import check_plant
 from subst.guards.truncation import Conditions
-from subst.plants.built_in import is_built_in
+from subst.plants.checks import is_built_in
 from subst.policies.table import warehouse_of
 
 Start = Sequence[int] | Mapping[str, int]

@@ -9,23 +9,13 @@ import numpy as np
 
 from subst.core import evaluation
 from subst.core.events import PRODUCTION, ByState, Plant, is_array, stock_in
-from subst.core.growth import (
-    NEGLIGIBLE,
-    Solved,
-    checked,
-    clear_of_cap,
-    grow,
-    next_cap,
-    small_cap,
-)
+from subst.core.growth import NEGLIGIBLE, Solved, checked, clear_of_cap, grow, next_cap, small_cap
 from subst.core.instants import rates_under
 from subst.core.iteration import Solution
-from subst.core.limits import largest_cap, too_large
 from subst.core.mdp import first_allowed
-from subst.core.space import Reading, Space
+from subst.core.space import Reading, Space, largest_cap, too_large
 from subst.guards.blocking import switched_off
-from subst.guards.cap import DETOUR, passes_through, same_gain
-from subst.guards.floor import first_depth, with_safe_floor
+from subst.guards.cap import DETOUR, first_depth, passes_through, same_gain, with_safe_floor
 from subst.guards.forecast import time_at_limit
 from subst.guards.truncation import (
     LONG_RUN,
@@ -42,7 +32,7 @@ from subst.policies.arguments import Start, check_conditions, check_policy
 from subst.policies.policy import Policy, Rule, as_policy, remaining
 from subst.policies.report import Report, discount_row, figure
 from subst.policies.table import TablePolicy, check_known, known_depth, warehouse_of
-from subst.runtime.arrays import Floats, Ints
+from subst.runtime import Floats, Ints
 from subst.runtime.progress import Task, tick
 
 Builder = Callable[[Plant, int, Conditions], Space]

@@ -5,20 +5,18 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, cast
 
+from subst.core import ConvergenceError, Model, Plant, Solved
 from subst.core import parameters as valid
-from subst.core.events import Plant, holds_all, stock_in
-from subst.core.growth import Solved, at_once, first_cap
-from subst.core.iteration import ConvergenceError, value_iteration
-from subst.core.model import Model
+from subst.core.events import holds_all, stock_in
+from subst.core.growth import at_once, first_cap
+from subst.core.iteration import value_iteration
 from subst.core.warm_start import WarmStart
-from subst.guards.accuracy import FAR_APART, bounds_meet, with_ties_settled
+from subst.guards.accuracy import FAR_APART, bounds_meet, careful_iteration, with_ties_settled
 from subst.guards.blocking import switched_off
-from subst.guards.cap import depth_wanted, with_safe_cap
+from subst.guards.cap import depth_wanted, first_depth, joined, with_safe_cap, with_safe_floor
 from subst.guards.certificate import certified, check_certifiable
-from subst.guards.floor import first_depth, joined, with_safe_floor
 from subst.guards.forecast import optimise_or_refuse
 from subst.guards.stability import check_plant
-from subst.guards.stiffness import careful_iteration
 from subst.guards.truncation import Conditions, depth_of, roomy_cap
 from subst.policies.arguments import Start, check_conditions
 from subst.policies.report import Report, discount_row, figure

@@ -11,7 +11,7 @@ import numpy as np
 
 from subst.core.events import Axis, ByState, Event, Option, outcomes
 from subst.plants.options import chance_of_moving
-from subst.runtime.arrays import Floats
+from subst.runtime import Floats
 
 
 def fill_rate(axes: Sequence[Axis], event: Event, taken: Floats, time: Floats) -> float:

@@ -6,21 +6,19 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from subst.core import Plant, TooLargeError
 from subst.core import parameters as valid
-from subst.core.events import Plant, ends, option_names
+from subst.core.events import ends, option_names
 from subst.core.growth import endless
-from subst.core.limits import TooLargeError
 from subst.guards.blocking import switched_off
-from subst.guards.floor import joined
-from subst.plants.built_in import is_built_in
-from subst.plants.checks import events_of, read
+from subst.guards.cap import joined
+from subst.plants.checks import events_of, is_built_in, read
 from subst.policies.arguments import Start, check_conditions, check_policy
-from subst.policies.closed_classes import has_one_closed_class, time_can_pass
 from subst.policies.policy import Policy, Rule, as_policy
 from subst.policies.report import Report, figure
 from subst.policies.table import check_known, warehouse_of
 from subst.policies.walk import ENDLESS, INSTANTS_EACH, Box, tabulate, walk
-from subst.runtime.arrays import Floats, Ints
+from subst.runtime import Floats, Ints
 from subst.runtime.progress import Task
 
 if TYPE_CHECKING:
@@ -36,6 +34,8 @@ SEVERAL_CLASSES = (
     f" or takes too long to settle; so the interval is from {BATCHES} separate runs, and may still"
     " miss a fate that is rare or slow to come; `evaluate` gives the exact mean"
 )
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 @dataclass(frozen=True, repr=False)
@@ -215,3 +215,60 @@ def _path(plant: Plant, start: tuple[int, ...], log: Floats) -> "pd.DataFrame":
         for i, axis in enumerate(plant.axes)
     }
     return pd.DataFrame({"time": log[:, 0].cumsum()} | states | rest)
+
+
+def has_one_closed_class(box: Box, start: Ints, end: Ints, events: int) -> bool:
+    """Whether just one closed class can be reached from `start`, and the run's `end` lies in it.
+
+    A class counts as closed if every way out is too rare to be expected in so many events.
+    """
+    from scipy.sparse.csgraph import connected_components  # slow to import
+
+    tails, heads, chances = _jumps(box)
+    reached = _reached(_graph(box, tails, heads), box.cell(start))
+    likely = chances * events > 1
+    tails, heads = tails[likely], heads[likely]
+    _, label = connected_components(_graph(box, tails, heads), connection="strong")
+    left = label[tails[label[tails] != label[heads]]]
+    return np.setdiff1d(label[reached], left).tolist() == [label[box.cell(end)]]
+
+
+def time_can_pass(box: Box, state: Ints) -> bool:
+    """Whether the instants that follow this state have any chance of coming to an end."""
+    tails, heads, _ = _jumps(box)
+    reached = _reached(_graph(box, tails, heads), box.cell(state))
+    return bool((box.chosen[reached, : box.instants] < 0).all(axis=1).any())
+
+
+def _graph(box: Box, tails: Ints, heads: Ints) -> "csr_array":
+    from scipy.sparse import csr_array
+
+    return csr_array((np.ones(len(tails), bool), (tails, heads)), shape=[len(box.rates)] * 2)
+
+
+def _reached(graph: "csr_array", cell: Ints) -> Ints:
+    from scipy.sparse.csgraph import breadth_first_order
+
+    return breadth_first_order(graph, cell, return_predecessors=False)
+
+
+def _jumps(box: Box) -> tuple[Ints, Ints, Floats]:
+    """Each jump's cell, the cell that it leads to, and its chance of being the next to happen.
+
+    A jump out of the box stops at its side, as the run has shown that to be far enough.
+    """
+    rates = box.rates * (box.chosen >= 0)
+    for e in reversed(range(box.instants)):  # the first instant that moves is all that happens
+        rates[box.chosen[:, e] >= 0] = np.arange(rates.shape[1]) == e
+    x, total = box.states, rates.sum(axis=1)
+    parts = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
+    for e, chosen in enumerate(box.chosen.T):
+        for option in np.unique(chosen[rates[:, e] > 0]):
+            cells = np.flatnonzero((chosen == option) & (rates[:, e] > 0))
+            for step in range(box.first_step[option], box.first_step[option + 1]):
+                chance = box.chances[cells.clip(max=len(box.chances) - 1), step]
+                tails = cells[chance > 0]
+                heads = box.cell(x[:, tails] + box.steps[step, :, None])
+                parts.append((tails, heads, chance[chance > 0] * rates[tails, e] / total[tails]))
+    tails, heads, chances = map(np.concatenate, zip(*parts, strict=True))
+    return tails, heads, chances

@@ -6,16 +6,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from subst.core import Axis, Plant, Solved, Space
 from subst.core import parameters as valid
-from subst.core.events import Axis, Plant, option_names, stock_in
-from subst.core.growth import Solved
+from subst.core.events import option_names, stock_in
 from subst.core.instants import rates_under
 from subst.core.mdp import NOTHING
-from subst.core.space import Space
 from subst.core.warm_start import WarmStart
 from subst.guards.truncation import backlog, nearest
 from subst.plants.discounting import present_value
-from subst.runtime.arrays import Floats, Ints, Mask
+from subst.runtime import Floats, Ints, Mask
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from subst.core.events import Plant, count_instants
-from subst.core.limits import MOST_BRANCHES, TooLargeError
-from subst.core.space import by_state
+from subst.core.space import MOST_BRANCHES, TooLargeError, by_state
 from subst.plants.checks import read
 from subst.plants.options import chance_of_moving
 from subst.policies.policy import Policy, choices
-from subst.runtime.arrays import Floats, Ints
+from subst.runtime import Floats, Ints
 from subst.runtime.interrupts import interrupted
 from subst.runtime.jit import always_compiled, inlined
 

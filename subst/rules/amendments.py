@@ -4,14 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from subst.core import PRODUCTION, Model
 from subst.core import parameters as valid
-from subst.core.events import PRODUCTION
-from subst.core.model import Model
 from subst.policies.evaluation import Builder, solve
 from subst.rules.fitting import gains
-from subst.rules.threshold import ThresholdRule
-from subst.rules.wording import Setting
-from subst.runtime.arrays import Ints, Mask
+from subst.rules.threshold import Setting, ThresholdRule
+from subst.runtime import Ints, Mask
 
 MOST = 20  # the most exceptions: a longer list would not fit on a card
 

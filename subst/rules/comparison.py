@@ -4,9 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from subst.core.events import Plant
-from subst.core.limits import TooLargeError
-from subst.core.model import Model
+from subst.core import Model, Plant, TooLargeError
 from subst.policies.arguments import Start
 from subst.policies.evaluation import evaluate
 from subst.policies.optimum import Optimum, optimal

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.core.events import DEMAND_1, DEMAND_2, PRODUCTION, Plant
-from subst.core.model import Model, allows_upward
-from subst.fluid.complete_line import fluid_line
+from subst.core import DEMAND_1, DEMAND_2, PRODUCTION, Model, Plant
+from subst.core.model import allows_upward
+from subst.fluid.lines import fluid_line
 from subst.policies.policy import Policy, decisions
 from subst.rules.search import Move, Numbers
 from subst.rules.threshold import ThresholdRule
-from subst.runtime.arrays import Floats, Ints
+from subst.runtime import Floats, Ints
 
 KNEE_STEP, SLOPE_STEP, INTERCEPT_STEP = 0.25, 0.05, 0.5  # what 1 in each of these numbers is worth
 NEVER_NEGATIVE = ("Q", "Q2", "knee", "T1", "T2", "slope")

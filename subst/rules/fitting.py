@@ -10,12 +10,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from subst.core.events import DEMAND_1, DEMAND_2, PRODUCTION, option_names
-from subst.core.model import Model
-from subst.core.space import Space
-from subst.fluid.thesis_line import ON_THE_LINE
+from subst.core import DEMAND_1, DEMAND_2, PRODUCTION, Model, Space
+from subst.core.events import option_names
+from subst.fluid.lines import ON_THE_LINE
 from subst.rules.threshold import ThresholdRule
-from subst.runtime.arrays import Floats, Ints
+from subst.runtime import Floats, Ints
 
 UNSEEN = 1e-10  # a state with no more than this share of the time is left out of a fit
 ROUNDING = 1e-12  # the rounding error of a sum, relative to its terms

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from subst.core.events import Plant
-from subst.core.model import Model
+from subst.core import Model, Plant
 from subst.policies.evaluation import evaluate
 from subst.policies.optimum import Optimum
 from subst.rules.variant_tuning import two_grades

@@ -6,18 +6,18 @@ from itertools import permutations
 
 import numpy as np
 
+from subst.core import PRODUCTION, Plant, largest_cap
 from subst.core import parameters as valid
-from subst.core.events import DEMAND, PRODUCTION, Plant
-from subst.core.limits import largest_cap
-from subst.fluid.thesis_line import ON_THE_LINE
-from subst.plants.built_in import innermost
+from subst.core.events import DEMAND
+from subst.fluid.lines import ON_THE_LINE
+from subst.plants.checks import innermost
 from subst.plants.grades import GradesModel, per_grade, per_pair
 from subst.policies.optimum import optimal
 from subst.policies.policy import PlantRule, Policy
 from subst.policies.table import Wishes
 from subst.rules.search import Numbers, Search, single_moves
-from subst.rules.wording import WAITING, Setting, stock_out
-from subst.runtime.arrays import Ints, Mask
+from subst.rules.threshold import WAITING, Setting, stock_out
+from subst.runtime import Ints, Mask
 from subst.runtime.progress import Task
 
 MIN_GAIN = 2e-5  # the search ignores gains below this share of the revenue on offer

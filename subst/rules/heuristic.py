@@ -1,22 +1,21 @@
 """The thesis's method: T1 and T2 from the boundaries, the fluid line, and then Q."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+from subst.core import DEMAND_1, DEMAND_2, MDP, PRODUCTION, Axis, Event, Model, Plant, Solved, Space
 from subst.core import parameters as valid
-from subst.core.events import DEMAND_1, DEMAND_2, PRODUCTION
-from subst.core.growth import NEGLIGIBLE, Solved
-from subst.core.mdp import MDP
-from subst.core.model import Model, allows_upward
-from subst.core.space import Space
-from subst.fluid.thesis_line import switching_line
+from subst.core.events import ByState, Step
+from subst.core.growth import NEGLIGIBLE
+from subst.core.model import allows_upward
+from subst.fluid.lines import switching_line
 from subst.guards.forecast import optimise_or_refuse
-from subst.plants.boundary import Boundary
+from subst.plants.checks import trusted
 from subst.policies.evaluation import profit_rate
 from subst.policies.optimum import Optimum, warm_start
 from subst.policies.policy import restrict
 from subst.policies.table import Wishes
 from subst.rules.threshold import RuleResult, ThresholdRule
-from subst.runtime.arrays import Mask
+from subst.runtime import Floats, Ints, Mask
 from subst.runtime.progress import Task
 
 FURTHEST_T = 10_000  # no plant within the limit on states holds this much
@@ -121,3 +120,37 @@ def free_interior(space: Space, wishes: Wishes) -> MDP:
 def _least_stock(solved: Solved, states: Mask) -> int | None:
     """The least total stock among these states. The states are listed in that order."""
     return int(solved.space.x[:, states.argmax()].sum()) if states.any() else None
+
+
+@trusted(wraps="model")
+@dataclass(frozen=True)
+class Boundary(Plant):
+    """The MDP (4.6) or (4.7): only `grade` is made and held, and the other stays at 0."""
+
+    model: Model
+    grade: int
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        return (self.model.axes[self.grade - 1],)
+
+    def running_costs(self, *x: Ints) -> dict[str, Floats]:
+        return self.model.running_costs(*self._plane(x[0]))
+
+    def events(self, *x: Ints) -> list[Event]:
+        """The model's own events, less the moves that need the other grade."""
+        own, other = self.grade - 1, 2 - self.grade
+        events = []
+        for event in self.model.events(*self._plane(x[0])):
+            options = []
+            for option in event.options:
+                if all(step[other] >= 0 for step in option.steps):
+                    steps: dict[Step, ByState] = {
+                        (step[own],): chance for step, chance in option.steps.items()
+                    }
+                    options.append(option._replace(steps=steps))
+            events.append(event._replace(options=options))
+        return events
+
+    def _plane(self, stock: Ints) -> tuple[Ints, Ints]:
+        return (stock, 0 * stock) if self.grade == 1 else (0 * stock, stock)

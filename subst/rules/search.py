@@ -6,7 +6,7 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from subst.core.events import Plant
+from subst.core import Plant
 from subst.policies.evaluation import profit_rate
 
 Numbers = dict[Any, int]  # by name, as in {"Q": 8, "T2": 3}

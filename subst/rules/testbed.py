@@ -4,8 +4,8 @@ import random
 
 import numpy as np
 
+from subst.core import Model
 from subst.core import parameters as valid
-from subst.core.model import Model
 
 
 def wide_plants(count: int = 512, seed: int = 2006) -> list[Model]:

@@ -2,18 +2,60 @@
 
 import math
 from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
+from subst.core import DEMAND_1, DEMAND_2, PRODUCTION, Plant
 from subst.core import parameters as valid
-from subst.core.events import DEMAND_1, DEMAND_2, PRODUCTION, Plant
-from subst.fluid.thesis_line import ON_THE_LINE
+from subst.fluid.lines import ON_THE_LINE
+from subst.plants.backorders import LIST
+from subst.plants.checks import events_of
+from subst.plants.options import longest_steps
+from subst.plants.setups import OUTPUT
 from subst.policies.report import Report, figure
 from subst.policies.table import Wishes
-from subst.rules.wording import WAITING, Setting, exact, stock_out
-from subst.runtime.arrays import Ints, Mask
+from subst.runtime import Ints, Mask
 
+WAITING = {
+    "own": "Unless told otherwise, serve those who wait from their own class, as it is made.",
+    "full": "A customer who finds no room to wait is lost.",
+    "net": "Stock is net of those who wait: x1 = -2 means that two of class 1 wait.",
+}
 MOST_STOCK = 1250  # no plant within the limit on states holds this much of two grades
+
+
+class Setting(NamedTuple):
+    """What a plant offers. The same numbers mean different things on different plants."""
+
+    lists: bool = False  # whether customers can wait
+    shelves: bool = True  # whether those who wait may be served from stock
+    setups: bool = False
+    batch: int = 1
+    start: int = 0  # the total stock to begin with
+
+    @classmethod
+    def of(cls, plant: Plant) -> "Setting":
+        events = events_of(plant)
+        names, (batch, _) = [event.name for event in events], longest_steps(plant.axes, events)
+        return cls(plant.axes[0].low != 0, LIST in names, OUTPUT in names, batch)
+
+
+def exact(number: float) -> str:
+    """A coefficient in full. A third stays a fraction, since 3 times 0.333 falls short of 1."""
+    ratio, decimal = Fraction(number).limit_denominator(1000), f"{number:.12g}"
+    recurs = len(decimal) > 12 and math.isclose(ratio, number, rel_tol=1e-12)
+    return f"({ratio})" if recurs else decimal
+
+
+def stock_out(empty: int, source: str | None, lists: bool) -> str:
+    """What to do with the customers of a class that has run out, given how they may be served."""
+    when = f"When class {empty} has run out,"
+    if source is None:
+        return f"{when} ask its customers to wait." if lists else f"{when} its customers are lost."
+    otherwise = "; otherwise ask them to wait" if lists else ""
+    return f"{when} serve its customers from {source}{otherwise}."
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,10 +6,8 @@ from functools import cache, lru_cache
 
 import numpy as np
 
+from subst.core import Model, Plant, largest_cap
 from subst.core import parameters as valid
-from subst.core.events import Plant
-from subst.core.limits import largest_cap
-from subst.core.model import Model
 from subst.guards.truncation import LONG_RUN
 from subst.guards.truncation import lay_out as build
 from subst.policies.evaluation import Builder, evaluate, solve
@@ -21,9 +19,8 @@ from subst.rules.fitting import UNSEEN, fit
 from subst.rules.gap import gap_basis
 from subst.rules.heuristic import thesis_rule
 from subst.rules.search import Numbers, Search
-from subst.rules.threshold import RuleResult, ThresholdRule
+from subst.rules.threshold import RuleResult, Setting, ThresholdRule
 from subst.rules.variant_tuning import tune_variant, two_grades
-from subst.rules.wording import Setting
 from subst.runtime.progress import Task, report
 
 MIN_GAIN = 1e-6  # the least gain, as a share of profit, for which a search changes a number

@@ -14,9 +14,8 @@ from subst.plants.setups import OUTPUT
 from subst.plants.variant import PHASE, RUNNING, unwrapped
 from subst.policies.policy import PlantRule
 from subst.policies.table import Wishes
-from subst.rules.threshold import ThresholdRule
-from subst.rules.wording import Setting, exact
-from subst.runtime.arrays import Ints, Mask
+from subst.rules.threshold import Setting, ThresholdRule, exact
+from subst.runtime import Ints, Mask
 
 COUNTS = ("L1", "L2", "W1", "W2", "offset")
 LEVELS = ("restart", "restart1", "restart2", "R1", "R2", *COUNTS)

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from subst.core.events import DEMAND, DEMAND_2, PRODUCTION, Plant
-from subst.core.limits import largest_cap
-from subst.core.model import Model
+from subst.core import DEMAND_2, PRODUCTION, Model, Plant, largest_cap
+from subst.core.events import DEMAND
 from subst.guards.truncation import lay_out as build
 from subst.plants.options import longest_steps
 from subst.plants.two_way import TwoWayModel
@@ -17,10 +16,9 @@ from subst.policies.evaluation import follow, profit_rate
 from subst.policies.optimum import Optimum
 from subst.rules.family import MOVES, Behaviour, Family
 from subst.rules.search import Numbers, Search
-from subst.rules.threshold import RuleResult
+from subst.rules.threshold import RuleResult, Setting
 from subst.rules.variant_rule import SLOPES, VariantRule
-from subst.rules.wording import Setting
-from subst.runtime.arrays import Floats, Ints
+from subst.runtime import Floats, Ints
 from subst.runtime.progress import report
 
 MIN_GAIN = 1e-5  # the least gain, relative to the optimum, for which the search changes a number

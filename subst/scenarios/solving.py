@@ -15,11 +15,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from subst.core import ConvergenceError, Model, Plant, TooLargeError
 from subst.core import parameters as valid
-from subst.core.events import Plant
-from subst.core.iteration import ConvergenceError
-from subst.core.limits import TooLargeError
-from subst.core.model import Model
 from subst.plants.checks import check_is_plant
 from subst.rules.amendments import AmendedRule, exceptions_in_words
 from subst.rules.comparison import compare
@@ -29,9 +26,8 @@ from subst.rules.variant_tuning import two_grades
 from subst.runtime import interpreter
 from subst.runtime.interrupts import cancellable
 from subst.runtime.progress import SilentTask, with_bar
-from subst.scenarios.assembly import changed, field_names
+from subst.scenarios.assembly import Scenario, changed, field_names, scenarios
 from subst.scenarios.jobs import Job
-from subst.scenarios.rows import Scenario, scenarios
 from subst.sheets import reading
 from subst.sheets.cells import MOST_ROWS, check_length
 from subst.sheets.parameters import FEATURES

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from subst.sheets.cells import Lines, TableError, check_cells, check_length
 from subst.sheets.headers import parameter
-from subst.sheets.heading import MOST_LINES, Heading
-from subst.sheets.lines import MAJORITY, Line, filled
+from subst.sheets.heading import MAJORITY, MOST_LINES, Heading, Line, filled
 from subst.sheets.parameters import REQUIRED
 from subst.sheets.spelling import is_datum
 

@@ -2,7 +2,7 @@
 
 from dataclasses import MISSING, fields
 
-from subst.core.model import Model
+from subst.core import Model
 from subst.core.parameters import declared
 from subst.plants.backorders import BackorderModel
 from subst.plants.two_way import TwoWayModel

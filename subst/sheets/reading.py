@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, BinaryIO
 from subst.sheets import delimited, layout, spelling, workbook
 from subst.sheets.cells import Lines, Row, TableError, check_length
 from subst.sheets.headers import columns, parameter
+from subst.sheets.heading import MAJORITY, filled
 from subst.sheets.layout import HEADER_WITHIN
-from subst.sheets.lines import MAJORITY, filled
 from subst.sheets.parameters import REQUIRED
 from subst.sheets.table import Table, fill
 

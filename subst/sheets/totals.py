@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from subst.sheets import spelling
 from subst.sheets.cells import Row
-from subst.sheets.lines import MAJORITY
+from subst.sheets.heading import MAJORITY
 from subst.sheets.parameters import REQUIRED
 
 SUM = r"(sub)?totals?|totale|sum|(zwischen|gesamt)?summe|gesamt|(ara)?toplami?|yekün"

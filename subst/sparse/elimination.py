@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.runtime.arrays import Floats, Index, Ints
+from subst.runtime import Floats, Index, Ints
 from subst.runtime.jit import no_allocation, signed, subroutine, unsigned
 from subst.sparse.fronts import Factors, eliminate, new_front
 from subst.sparse.graph import Graph

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.runtime.arrays import Floats, Index, Ints, Mask
+from subst.runtime import Floats, Index, Ints, Mask
 from subst.runtime.jit import inlined, kernel, subroutine, unsigned
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.runtime.arrays import Index, Ints, Mask
+from subst.runtime import Index, Ints, Mask
 from subst.runtime.jit import no_allocation, signed, subroutine
 from subst.sparse.graph import Graph
 

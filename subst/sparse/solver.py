@@ -7,7 +7,7 @@ distribution. Vectors have one entry for each member, and are overwritten by the
 
 from typing import NamedTuple
 
-from subst.runtime.arrays import Floats, Ints
+from subst.runtime import Floats, Ints
 from subst.runtime.jit import inlined, no_allocation, signed, subroutine
 from subst.sparse.elimination import factorise
 from subst.sparse.fronts import Factors, backward, balance, forward

@@ -19,19 +19,19 @@ if TYPE_CHECKING:
         Qs_at_printed,
         at_printed,
         never_idle_T2,
+        on_single_precision_grid,
         oversupplied,
         profits_at_printed,
     )
+    from subst.thesis.diagnostics import evidence as convention_trials
     from subst.thesis.diagrams import flow_chart, material_flow, production_regions
     from subst.thesis.equations import errata, findings
     from subst.thesis.equations import printed as printed_equation
-    from subst.thesis.evidence import evidence as convention_trials
-    from subst.thesis.evidence import on_single_precision_grid
     from subst.thesis.experiments import run, with_best_interior
-    from subst.thesis.gains import line_effects, split
     from subst.thesis.ledger import STATUSES
     from subst.thesis.ledger import ledger as ledger_cells
     from subst.thesis.printed import examples, plants
+    from subst.thesis.results import line_effects, split
     from subst.thesis.tabulation import heading, show
 else:
     __getattr__, __dir__ = on_first_use(__name__)

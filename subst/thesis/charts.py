@@ -6,16 +6,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from subst.core.events import DEMAND_1, PRODUCTION
-from subst.core.model import Model
+from subst.core import DEMAND_1, PRODUCTION, Model
 from subst.figures import style
 from subst.figures.plots import plot
-from subst.fluid.thesis_line import net_rates
+from subst.fluid.lines import net_rates
 from subst.rules.heuristic import heuristic
 from subst.thesis.conventions import ALPHA, STATED_ALPHA
-from subst.thesis.gains import PARTS, split
 from subst.thesis.printed import examples, printed
-from subst.thesis.results import STUDIES
+from subst.thesis.results import PARTS, STUDIES, split
 from subst.thesis.tabulation import heading, numbers
 
 # The regions of the plane, by whether the rule produces there and whether it substitutes.

@@ -6,11 +6,9 @@ Each convention was inferred from the printed numbers. Chapter 8 of the book giv
 import math
 from dataclasses import replace
 
-from subst.core.events import PRODUCTION
-from subst.core.growth import Solved
-from subst.core.model import Model
+from subst.core import PRODUCTION, Model, Solved
 from subst.guards.forecast import optimise_or_refuse
-from subst.plants.boundary import Boundary
+from subst.rules.heuristic import Boundary
 
 ALPHA = 0.0  # the text states 0.2
 STATED_ALPHA = 0.2

@@ -1,21 +1,24 @@
-"""Calculations that start from the printed thresholds, to find out why a cell differs.
-
-Nothing here feeds a column that is labelled as computed.
+"""Calculations that start from the printed thresholds: why a cell differs, and how each of our
+conventions fares against a rival. Nothing here feeds a column that is labelled as computed.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
+from typing import Any, NamedTuple
 
-from subst.core.events import DEMAND_1, PRODUCTION
+import numpy as np
+
+from subst.core import DEMAND_1, PRODUCTION, Model
 from subst.core.growth import at_once
-from subst.core.model import Model
 from subst.guards.forecast import optimise_or_refuse
-from subst.plants.boundary import Boundary
-from subst.policies.policy import restrict
-from subst.thesis.conventions import close
+from subst.policies.optimum import optimal
+from subst.policies.policy import decisions, restrict
+from subst.rules.heuristic import Boundary, boundary_threshold
+from subst.thesis.conventions import STATED_ALPHA, base_stock, close
 from subst.thesis.experiments import EXPERIMENTS, Outcome, follow, run
 from subst.thesis.printed import printed
-from subst.thesis.results import is_number, results
+from subst.thesis.results import experiments_of, is_number, results
 
 # A line that never stops fills any store if supply covers demand, so the answer then depends on
 # the cap. The thesis gives none; this one was chosen to fit.
@@ -95,3 +98,127 @@ def never_idle_T2(model: Model, cap: int | None = None) -> int:
     always = partial(restrict, wishes={(PRODUCTION, "produce"): True})
     solved = optimise_or_refuse(Boundary(model, 2), at_once, cap, restrict=always)
     return int(solved.takes(DEMAND_1, "downward").argmax())
+
+
+class Trial(NamedTuple):
+    """How many of `cells` printed values agree with a convention, and with its rival."""
+
+    convention: str
+    agree: int
+    rival: str
+    rival_agree: int
+    cells: int
+
+
+class _Row(NamedTuple):
+    ours: Outcome
+    theirs: Outcome  # at the printed thresholds
+    profit: float  # as printed
+
+    def fits(self, alpha: float = 0.0, **changes: Any) -> bool:
+        """Whether the printed profit agrees at this alpha, after these changes to the rule."""
+        case, model, rule = self.theirs
+        other = Outcome(case, replace(model, alpha=alpha), replace(rule, **changes))
+        return close(other.profit, self.profit)
+
+
+def evidence() -> list[Trial]:
+    """One trial for each convention that we inferred from the printed numbers."""
+    rows = []
+    for table, row, column in profits_at_printed():
+        if column == "profit":
+            (experiment,) = experiments_of(table)
+            ours, theirs = (source(experiment)[int(row)] for source in (run, at_printed))
+            rows.append(_Row(ours, theirs, float(printed(table)[row][column])))
+    upward = [row for row in rows if row.ours.case.upward]
+    from_mdp = [row for row in rows if not row.ours.case.pooled]  # rows whose Q the MDP chose
+    return [
+        _trial(
+            rows,
+            ("profit is per event", _Row.fits),
+            ("per unit time", lambda r: close(r.theirs.profit_rate, r.profit)),
+        ),
+        _trial(
+            upward,
+            (r"$\alpha = 0$ in the profits", _Row.fits),
+            (r"$\alpha = 0.2$", lambda r: r.fits(alpha=STATED_ALPHA)),
+        ),
+        _trial(
+            upward,
+            (r"$\alpha = 0$ in $T_1$", lambda r: r.ours.rule.T1 == r.theirs.rule.T1),
+            (r"$\alpha = 0.2$", lambda r: _stated_T1(r.ours) == r.theirs.rule.T1),
+        ),
+        _trial(
+            rows,
+            (r"substitute if $x_2 \ge T_2$", _Row.fits),
+            ("if $x_2 > T_2$", lambda r: r.fits(T2=r.theirs.rule.T2 + 1)),
+        ),
+        _trial(
+            [row for row in rows if row.theirs.rule.slope is not None],
+            ("substitute strictly above the line", _Row.fits),
+            ("on it too", lambda r: r.fits(intercept=r.theirs.rule.intercept - 1e-6)),
+        ),
+        _trial(
+            from_mdp,
+            ("$Q$ is where the MDP first idles", lambda r: our_Q(r.theirs) == r.theirs.rule.Q),
+            ("no neighbouring $Q$ earns more", lambda r: _peaks(r.theirs)),
+        ),
+        _trial(
+            from_mdp,
+            ("that MDP has the substitutions fixed", lambda r: our_Q(r.theirs) == r.theirs.rule.Q),
+            ("it has every decision free", lambda r: _free_Q(r.theirs) == r.theirs.rule.Q),
+        ),
+        _trial(
+            [row for row in rows if row.ours.case.pooled],
+            ("the first case's $Q$, as below", lambda r: r.ours.rule.Q == r.theirs.rule.Q),
+            ("pooled by demand alone", lambda r: _simply_pooled(r.ours) == r.theirs.rule.Q),
+        ),
+        _trial(
+            rows,
+            (
+                "$T_2$ with production never stopping",
+                lambda r: never_idle_T2(r.ours.model) == r.theirs.rule.T2,
+            ),
+            ("(4.7) as written", lambda r: r.ours.rule.T2 == r.theirs.rule.T2),
+        ),
+    ]
+
+
+def on_single_precision_grid(sweeps: int) -> list[bool]:
+    """For each printed profit, whether it lies on the float32 grid of `sweeps` times itself."""
+    profits = np.array([float(printed(t)[row][column]) for t, row, column in profits_at_printed()])
+    step = np.spacing(np.abs(sweeps * profits).astype(np.float32))
+    return (np.abs(profits - step * np.rint(profits / step)) < 0.00501).tolist()  # two decimals
+
+
+def _free_Q(outcome: Outcome) -> int | None:
+    """Q as the text has it: where the MDP first idles, with every decision that the case allows.
+
+    None if that is beyond the outcome's own Q.
+    """
+    case, model, rule = outcome
+    model = replace(model, upward=case.upward, interior=case.interior != "none")
+    x = np.indices((1 + (rule.Q or 0),) * 2).reshape(2, -1)
+    x = x[:, x.sum(axis=0) <= (rule.Q or 0)]
+    taken = decisions(model, optimal(model, cover=rule.Q or 0).policy, x)[PRODUCTION]
+    return min(x.sum(axis=0)[np.array(taken) == "idle"].tolist(), default=None)
+
+
+def _trial(rows: Sequence[_Row], *candidates: tuple[str, Callable[[Any], bool]]) -> Trial:
+    (convention, holds), (rival, rival_holds) = candidates
+    return Trial(convention, sum(map(holds, rows)), rival, sum(map(rival_holds, rows)), len(rows))
+
+
+def _stated_T1(outcome: Outcome) -> int | None:
+    return boundary_threshold(replace(outcome.model, alpha=STATED_ALPHA), 1)
+
+
+def _peaks(outcome: Outcome) -> bool:
+    rules = (replace(outcome.rule, Q=(outcome.rule.Q or 0) + step) for step in (-1, 1))
+    return all(outcome._replace(rule=rule).profit <= outcome.profit + 1e-6 for rule in rules)
+
+
+def _simply_pooled(outcome: Outcome) -> int:
+    model = outcome.model
+    demand = model.lambda1 + model.lambda2
+    return base_stock(model, demand, (model.lambda1 * model.s1 + model.lambda2 * model.s2) / demand)

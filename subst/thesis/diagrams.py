@@ -8,7 +8,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch, Polygon
 
-from subst.core.events import DEMAND_1, DEMAND_2, PRODUCTION
+from subst.core import DEMAND_1, DEMAND_2, PRODUCTION
 from subst.figures.style import BLUE, GREEN, GREY, INK, ORANGE, VERMILION, subplots
 from subst.rules.threshold import ThresholdRule
 

@@ -11,84 +11,20 @@ import sympy as sp
 
 from subst.fluid import thesis_derivation
 from subst.fluid.thesis_derivation import derive, root, same, t, t1, t2, u
+from subst.thesis.printed import transcribed
 
-_SHARED = "-(h1*x1 + h2*x2) + s2*(lambda2 + delta*lambda1) + y1*n1 + y2*n2"
-_B1, _BETA = "(2*h1 - h2)/n1", "(2*h2 - h1)/n2"
-_THETA = "lambda1*(-2*h2 + h1)/n2 + lambda1*(-2*h1 + h2)/n1"
-_Y1, _Y2 = "h1*(t - t1) + (h2 - h1)*t2", "h2*(t - t2) + (h1 - h2)*t1"
-_INTERRUPT = "(b1*x1 - beta*x2 - (1 - delta))/theta"
-_SHORTHAND = {"n1": "mu1 - lambda1", "n2": "mu2 - lambda2", "s1": "delta*s2"}
-_SHORTHAND |= {"b1": _B1, "beta": _BETA, "theta": _THETA}
+_SHORTHAND = {
+    "n1": "mu1 - lambda1",
+    "n2": "mu2 - lambda2",
+    "s1": "delta*s2",
+    "b1": "(2*h1 - h2)/n1",
+    "beta": "(2*h2 - h1)/n2",
+    "theta": "lambda1*(-2*h2 + h1)/n2 + lambda1*(-2*h1 + h2)/n1",
+}
 _SYMPY = {"Integer": sp.Integer, "Abs": sp.Abs}
 
-# Number: the quantity, and the printed expression or equation for it.
-PRINTED = {
-    "4.8": ("cost", "h1*x1 + h2*x2 - s2*lambda1*((1 - u)*delta + u*(2*delta - 1)) - s2*lambda2"),
-    "4.9": ("revenue on", "lambda1*(s1 - (s2 - s1)) - s2*lambda2"),
-    "4.10": ("revenue off", "s1*lambda1 - s2*lambda2"),
-    "4.11": ("drift 1", "mu1 - lambda1 + lambda1*u"),
-    "4.12": ("drift 2", "mu2 - lambda2 - lambda1*u"),
-    "4.13": ("hamiltonian", _SHARED + " + u*s2*lambda1*(delta - 1 + y1 - y2)"),
-    "4.14": ("switching", "s2*lambda1*(delta - 1 + y1 - y2)"),
-    "4.15": ("gap", "-(1 - delta)"),
-    "4.16": ("gap at depletion", "-(1 - delta)"),
-    "4.17": ("y2 less its constant", "h2*(t - t2)"),
-    "4.18": ("rise of y1", "h2*t2"),
-    "4.19": ("y1", _Y1),
-    "4.20": ("y2", _Y2),
-    "4.21": ("stock 1", "x1 + mu1*ti + n1*(t1 - ti)"),
-    "4.22": ("stock 2", "x2 + (n2 - lambda1)*ti + n2*(t2 - ti)"),
-    "4.23": ("t1", "-(x1 + lambda1*ti)/n1"),
-    "4.24": ("t2", "-(x2 - lambda1*ti)/n2"),
-    "4.25": ("gap", "-(1 - delta)"),
-    "4.26": ("late interrupt", _INTERRUPT),
-    "4.27": ("b1", _B1),
-    "4.28": ("beta", _BETA),
-    "4.29": ("theta", _THETA),
-    "4.30": ("line", "b1/beta*x1 - (1 - delta)/beta"),
-    "4.31": ("line", "T2 + Abs(b1/beta)*x1 - (1 - delta)/beta"),
-    "A.1": ("stock 1", "x1 + mu1*ti + n1*(t1 - ti)"),
-    "A.2": ("t1", "0 = x1 + mu1*ti + n1*(t1 - ti)"),
-    "A.3": ("t1", "0 = x1 + mu1*ti + n1*t1 - n1*ti"),
-    "A.4": ("t1", "n1*t1 = x1 + mu1*ti - n1*ti"),
-    "A.5": ("t1", "n1*t1 = x1 + mu1*ti - mu1*ti + lambda1*ti"),
-    "A.6": ("t1", "n1*t1 = x1 + lambda1*ti"),
-    "A.7": ("t1", "(x1 + lambda1*ti)/n1"),
-    "B.1": ("stock 2", "x2 + (n2 - lambda1)*ti + n2*(t2 - ti)"),
-    "B.2": ("t2", "0 = x2 + (n2 - lambda1)*ti + n2*(t2 - ti)"),
-    "B.3": ("t2", "0 = x2 + ti*(n2 - lambda1 - mu2 + lambda2) + t2*n2"),
-    "B.4": ("t2", "-t2*n2 = x2 + ti*(-lambda1)"),
-    "B.5": ("t2", "-(x2 - ti*lambda1)/n2"),
-    "C.1": ("gap", "-(1 - delta)"),
-    "C.2": ("y1", _Y1),
-    "C.3": ("y2", _Y2),
-    "C.4": ("ti", "h2*(0 - t2) + (h1 - h2)*t1 = h1*(0 - t1) + (h2 - h1)*t2 - (1 - delta)"),
-    "C.5": ("ti", "-h2*t2 + h1*t1 - h2*t1 = -h1*t1 + h2*t2 - h1*t2 - (1 - delta)"),
-    "C.6": ("ti", "t2*(-h2 - h2 + h1) = t1*(-h1 - h1 + h2) - (1 - delta)"),
-    "C.7": ("ti", "t2*(-2*h2 + h1) = t1*(-2*h1 + h2) - (1 - delta)"),
-    "C.8": (
-        "ti",
-        "(-x2 + lambda1*ti)/n2*(-2*h2 + h1) = (-x1 - lambda1*ti)/n1*(-2*h1 + h2) - (1 - delta)",
-    ),
-    "C.9": ("ti", f"ti*({_THETA}) = x1*{_B1} - x2*{_BETA} - (1 - delta)"),
-    "C.10": ("b1", _B1),
-    "C.11": ("beta", _BETA),
-    "C.12": ("theta", _THETA),
-    "C.13": ("ti", _INTERRUPT),
-    "C.14": ("line", "b1/beta*x1 - (1 - delta)"),
-    "D.1": ("cost", "h1*x1 + h2*x2 - s2*lambda1*delta - s2*lambda2"),
-    "D.2": ("hamiltonian", _SHARED + " + u*s2*lambda1*(y1 - y2)"),
-    "D.3": ("switching", "s2*lambda1*(y1 - y2)"),
-    "D.4": ("gap", "0"),
-    "D.5": ("gap at depletion", "0"),
-    "D.6": ("gap", "0"),
-    "D.7": ("late interrupt", "(b1*x1 - beta*x2)/theta"),
-    "D.8": ("b1", _B1),
-    "D.9": ("beta", _BETA),
-    "D.10": ("theta", _THETA),
-    "D.11": ("line", "b1/beta*x1"),
-    "D.12": ("line", "T2 + Abs(b1/beta)*x1"),
-}
+# For each equation's number: the quantity, and the printed expression or equation for it.
+PRINTED = {n: (row["quantity"], row["printed"]) for n, row in transcribed("equations").items()}
 
 # Sympy decides whether an equation differs; these only put the difference into words.
 _REMARKS = {

@@ -4,11 +4,9 @@ from dataclasses import replace
 from functools import cache
 from typing import Literal, NamedTuple
 
-from subst.core.growth import NEGLIGIBLE, Solved
-from subst.core.mdp import MDP
-from subst.core.model import Model
-from subst.core.space import Space
-from subst.fluid.thesis_line import switching_line
+from subst.core import MDP, Model, Solved, Space
+from subst.core.growth import NEGLIGIBLE
+from subst.fluid.lines import switching_line
 from subst.guards.forecast import optimise_or_refuse
 from subst.policies.evaluation import profit_rate
 from subst.policies.optimum import optimal

@@ -4,7 +4,7 @@ import csv
 from importlib.resources import files
 from typing import Any
 
-from subst.core.model import Model
+from subst.core import Model
 
 TABLES = (*(f"5.{n}" for n in range(1, 11)), *(f"6.{n}" for n in range(1, 25)))
 PARAMETER_TABLES = ("5.1", "6.1", "6.6", "6.11", "6.16", "6.21")
@@ -18,7 +18,12 @@ def printed(table: str) -> dict[str, dict[str, str]]:
     """
     if table not in TABLES:
         raise ValueError(f"table = {table!r}: must be one of '5.1' to '5.10' or '6.1' to '6.24'")
-    text = (files("subst.thesis") / "tables" / f"{table}.csv").read_text(encoding="utf-8")
+    return transcribed(table)
+
+
+def transcribed(name: str) -> dict[str, dict[str, str]]:
+    """One of the files that were copied from the thesis, by row and then column."""
+    text = (files("subst.thesis") / "tables" / f"{name}.csv").read_text(encoding="utf-8")
     return {row.pop("id"): row for row in csv.DictReader(text.splitlines())}
 
 

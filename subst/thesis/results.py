@@ -1,10 +1,11 @@
-"""The thesis's result tables, laid out from the outcomes of its experiments."""
+"""The thesis's result tables, laid out from its experiments, and where their gains come from."""
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from statistics import fmean
 
-from subst.core.model import Model
+from subst.core import Model
 from subst.thesis.conventions import per_event
 from subst.thesis.experiments import EXPERIMENTS, Outcome, run
 from subst.thesis.printed import examples, printed
@@ -40,6 +41,7 @@ RATIOS: dict[str, Callable[[Model], float]] = {
     "c1": lambda model: model.lost_sales * model.s1,
     "c2": lambda model: model.lost_sales * model.s2,
 }
+PARTS = ("upward substitution", "choice of Q", "interior substitution")
 
 
 def experiments_of(table: str) -> list[str]:
@@ -123,3 +125,46 @@ def _row(table: str, row: int, source: Source) -> Row:
         best = per_event(outcome.model, outcome.optimal_rate)
         cells |= {"optimal": best, "gap_percent": 100 * (best - outcome.profit) / abs(best)}
     return cells
+
+
+def steps(old: Outcome, new: Outcome) -> dict[str, float]:
+    """The profit per event that each of the `PARTS` adds, in turn, on the way from old to new.
+
+    Interior substitution comes last, so it is judged at equal Q and thresholds, and at the Q
+    that was chosen with it in mind. The first step also adopts the new T2, if that differs.
+    """
+    boundary = _boundary_only(new)
+    path = old, boundary._replace(rule=replace(boundary.rule, Q=old.rule.Q)), boundary, new
+    return {part: path[k + 1].profit - path[k].profit for k, part in enumerate(PARTS)}
+
+
+def split(table: str, source: Source = run) -> dict[str, float]:
+    """The gain in average profit of Table 5.4, 5.6 or 5.10 by part, in per cent of the old one.
+
+    The averages are the thesis's: per event, over the rows that it filled in.
+
+    >>> {part: round(percent, 2) for part, percent in split("5.6").items()}
+    {'upward substitution': 0.0, 'choice of Q': 0.35, 'interior substitution': -0.03}
+    """
+    new, old = (source(experiment) for experiment in COMPARISONS[table].values())
+    layout = printed(table)
+    rows = [row for row in old if all(map(is_number, layout[str(row)].values()))]
+    base = fmean(old[row].profit for row in rows)
+    parts = [steps(old[row], new[row]) for row in rows]
+    return {part: 100 * fmean(row[part] for row in parts) / base for part in PARTS}
+
+
+def line_effects(source: Source = run) -> dict[tuple[str, int], float]:
+    """For each row that uses the fluid line, the percentage that it adds to profit."""
+    effects = {}
+    for table, (_, case) in EXPERIMENTS.items():
+        if case.interior == "line":
+            for row, outcome in source(table).items():
+                without = _boundary_only(outcome).profit
+                effects[table, row] = 100 * (outcome.profit - without) / abs(without)
+    return effects
+
+
+def _boundary_only(outcome: Outcome) -> Outcome:
+    case, model, rule = outcome
+    return Outcome(case._replace(interior="none"), model, replace(rule, slope=None, intercept=None))

@@ -11,7 +11,7 @@ import nbformat
 import pytest
 from PIL import Image
 
-from subst.figures.fingerprint import checksums
+from subst.figures.display import checksums
 from tests.figures.comparing import changes
 from tools import picture
 

@@ -14,7 +14,7 @@ from packaging.utils import canonicalize_name
 from pybtex.database import parse_file, parse_string
 
 import subst
-from subst.core.limits import STATE_LIMITS, largest_cap
+from subst.core.space import STATE_LIMITS, largest_cap
 from tests.layout import LAYERS, PUBLIC, SOLVER
 from tests.terminal import run
 from tools import picture

@@ -7,8 +7,8 @@ import shutil
 import pytest
 
 from subst.command import flags
-from subst.core.limits import STATE_LIMITS
-from subst.scenarios import rows, solving
+from subst.core.space import STATE_LIMITS
+from subst.scenarios import assembly, solving
 from subst.sheets import cells, reading, workbook
 from tests.terminal import BASE, ROOT, run
 
@@ -40,7 +40,7 @@ def test_the_reference_lists_exactly_the_flags():
 
 
 def test_the_reference_names_every_key_and_column():
-    names = {*solving.result_columns(tuned=True), *rows.PARAMETERS}
+    names = {*solving.result_columns(tuned=True), *assembly.PARAMETERS}
     for words in "solve", "decide --x1 0 --x2 0", "simulate --events 3000":
         for key, block in json.loads(run(f"{words} {BASE} --json").out).items():
             names |= {key, *(block if isinstance(block, dict) else ())}

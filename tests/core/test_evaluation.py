@@ -9,8 +9,7 @@ import pytest
 
 from subst.core import evaluation
 from subst.core.mdp import MDP, first_allowed
-from subst.runtime import interpreter
-from subst.runtime.arrays import Index
+from subst.runtime import Index, interpreter
 from subst.sparse import fronts, solver
 
 

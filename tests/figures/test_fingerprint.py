@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from subst.figures import subplots
-from subst.figures.fingerprint import checksums
+from subst.figures.display import checksums
 from tests.figures.comparing import changes
 
 Y = np.array([3.0, 250.0, 0.0, 17.5])

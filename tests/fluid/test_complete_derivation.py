@@ -8,10 +8,9 @@ import sympy as sp
 
 from subst import Model, optimal
 from subst.fluid import complete_derivation as fluid
-from subst.fluid.complete_line import OnLine, fluid_line, regime
+from subst.fluid.lines import OnLine, fluid_line, regime, switching_line
 from subst.fluid.programme import best_path
 from subst.fluid.thesis_derivation import derive, h1, h2, lambda1, lambda2, mu1, mu2, same, x1, x2
-from subst.fluid.thesis_line import switching_line
 from subst.rules.heuristic import boundary_threshold
 
 PLANT = Model(h=5, h2=20, mu=0.6, p=0.4, lambda1=0.3, lambda2=0.2, s1=500, s2=1000)

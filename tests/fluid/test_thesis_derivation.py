@@ -3,6 +3,7 @@ from fractions import Fraction
 import pytest
 import sympy as sp
 
+from subst.fluid.lines import switching_line
 from subst.fluid.thesis_derivation import (
     T2,
     delta,
@@ -21,7 +22,6 @@ from subst.fluid.thesis_derivation import (
     x1,
     x2,
 )
-from subst.fluid.thesis_line import switching_line
 from subst.thesis.printed import plants
 
 

@@ -9,7 +9,7 @@ from scipy.stats import poisson
 
 import subst
 from subst import Axis, Event, Instant, Option
-from subst.core import limits
+from subst.core import space
 from subst.policies import optimum
 from tests.coursework import IDLE, LOSE, PRODUCE, SELL, BaseStock, shop
 from tests.plants.programs import close, profit
@@ -144,8 +144,8 @@ def test_a_backlog_that_nothing_limits_is_refused(plant, words):
 
 
 def test_a_backlog_beyond_the_limit_is_a_warning_or_a_refusal(monkeypatch):
-    monkeypatch.setitem(limits.STATE_LIMITS, 1, 2300)
-    limits._largest_cap.cache_clear()
+    monkeypatch.setitem(space.STATE_LIMITS, 1, 2300)
+    space._largest_cap.cache_clear()
     try:
         with pytest.warns(UserWarning, match="backlog on 'x' of up to .*cannot look that far"):
             assert profit(make_to_stock(0.99), cap=229) == pytest.approx(
@@ -154,7 +154,7 @@ def test_a_backlog_beyond_the_limit_is_a_warning_or_a_refusal(monkeypatch):
         with pytest.raises(subst.TooLargeError, match="the backlog on 'x' reaches"):
             subst.evaluate(make_to_stock(), lambda x: {"production": "idle"})
     finally:
-        limits._largest_cap.cache_clear()
+        space._largest_cap.cache_clear()
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 
 import subst
 from subst import Axis, Event, Option, ThresholdRule
-from subst.core.limits import largest_cap
+from subst.core.space import largest_cap
 from subst.guards import forecast
 from subst.guards.truncation import lay_out
 from subst.sparse import elimination

@@ -4,7 +4,7 @@ import pytest
 
 import subst
 from subst import ThresholdRule
-from subst.fluid.thesis_line import switching_line
+from subst.fluid.lines import switching_line
 from tests.samples import BASE
 
 RULE = ThresholdRule(Q=10, T1=2, T2=3, slope=0.5)

@@ -12,7 +12,7 @@ from numba.core import caching, compiler, dispatcher, serialize
 import subst
 from subst.runtime import interrupts, jit, machine_code
 from subst.runtime.interrupts import interrupted
-from subst.sparse.vectors import add_four_rows
+from subst.sparse.fronts import add_four_rows
 from tests.samples import BASE
 
 # numba needs its own names, so they are hidden from our modules only.

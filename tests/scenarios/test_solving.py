@@ -10,7 +10,7 @@ import pytest
 import subst
 from subst.plants.batches import BatchModel
 from subst.scenarios import solving
-from subst.scenarios.rows import Scenario
+from subst.scenarios.assembly import Scenario
 from subst.scenarios.solving import batch, sweep
 from tests.coursework import Workshop, shop
 from tests.plants.programs import random_grades

@@ -7,8 +7,8 @@ from pytest import approx
 
 from subst.thesis import charts
 from subst.thesis.experiments import run
-from subst.thesis.gains import split
 from subst.thesis.ledger import ledger
+from subst.thesis.results import split
 
 IDLE = {"C": (-0.2, -0.2), "D": (0, -0.4)}
 DRIFTS = {  # by hand, from (4.11) and (4.12)

@@ -11,9 +11,8 @@ from subst import ThresholdRule
 from subst.thesis.conventions import per_event
 from subst.thesis.diagnostics import at_printed
 from subst.thesis.experiments import EXPERIMENTS, run, with_best_interior
-from subst.thesis.gains import line_effects, split, steps
 from subst.thesis.printed import printed
-from subst.thesis.results import results
+from subst.thesis.results import line_effects, results, split, steps
 
 
 def gaps(table, alpha):

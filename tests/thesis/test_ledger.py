@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 import pytest
 
 import subst
-from subst.thesis import diagnostics, experiments, reasons
+from subst.thesis import diagnostics, experiments
 from subst.thesis import ledger as ledger_module
 from subst.thesis import printed as printed_module
 from subst.thesis import results as results_module
 from subst.thesis.conventions import agrees
-from subst.thesis.evidence import evidence, on_single_precision_grid
+from subst.thesis.diagnostics import evidence, on_single_precision_grid
 from subst.thesis.ledger import ledger, summary
 from subst.thesis.printed import TABLES, examples, plants, printed
 
@@ -139,7 +139,7 @@ def test_false_printed_results_change_no_computed_value_and_get_no_excuse(monkey
             rows["1"]["profit"], rows["2"]["Q"], rows["3"]["S"] = "370.00", "14", "9"
         return rows
 
-    for module in printed_module, results_module, diagnostics, reasons, ledger_module:
+    for module in printed_module, results_module, diagnostics, ledger_module:
         monkeypatch.setattr(module, "printed", falsified)
     remembered = experiments.run, diagnostics.at_printed, diagnostics.amended
     try:

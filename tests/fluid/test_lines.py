@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import subst
-from subst.fluid.complete_line import OnLine, fluid_line, regime
+from subst.fluid.lines import OnLine, fluid_line, regime
 from subst.policies.policy import decisions
 
 PLANT = subst.Model(h=5, h2=20, mu=0.6, p=0.4, lambda1=0.3, lambda2=0.2, s1=500, s2=1000)

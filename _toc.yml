@@ -42,6 +42,7 @@ parts:
       - file: book/toolkit
       - file: book/speed
       - file: book/code-map
+      - file: book/textbook
       - file: book/reproduce
       - file: book/cite
       - file: book/references

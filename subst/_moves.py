@@ -4,40 +4,14 @@ import sys
 from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec
+from importlib.resources import files
 from importlib.util import find_spec
 from types import ModuleType
 
-MOVES = {
-    "subst.checks.derivation": "subst.fluid.thesis_derivation",
-    "subst.checks.fluid": "subst.fluid.complete_derivation",
-    "subst.checks.fluid_programme": "subst.fluid.programme",
-    "subst.checks.simulation": "subst.policies.simulation",
-    "subst.policies.fluid": "subst.fluid.complete_line",
-    "subst.policies.grades_rule": "subst.rules.grades_rule",
-    "subst.policies.heuristic": "subst.rules.heuristic",
-    "subst.policies.line": "subst.fluid.thesis_line",
-    "subst.policies.rules": "subst.rules.threshold",
-    "subst.policies.search": "subst.rules.search",
-    "subst.policies.tuning": "subst.rules.tuning",
-    "subst.presentation.batches": "subst.scenarios.solving",
-    "subst.presentation.cli": "subst.command.cli",
-    "subst.presentation.commands": "subst.command.subcommands",
-    "subst.presentation.comparison": "subst.rules.comparison",
-    "subst.presentation.diagrams": "subst.thesis.diagrams",
-    "subst.presentation.display": "subst.figures.display",
-    "subst.presentation.flags": "subst.command.flags",
-    "subst.presentation.plots": "subst.figures.plots",
-    "subst.presentation.reading": "subst.scenarios.reading",
-    "subst.presentation.scenarios": "subst.scenarios.rows",
-    "subst.presentation.spelling": "subst.scenarios.spelling",
-    "subst.presentation.spreadsheet": "subst.command.spreadsheet",
-    "subst.presentation.style": "subst.figures.style",
-    "subst.presentation.thesis_figures": "subst.thesis.charts",
-    "subst.presentation.thesis_tables": "subst.thesis.tabulation",
-    "subst.presentation.workbook": "subst.scenarios.workbook",
-    "subst.presentation.writing": "subst.scenarios.writing",
-}
-GONE = ("subst.checks", "subst.presentation")  # packages that now hold only old paths
+# Each line of the file has an old path and the new one.
+MOVES = dict(line.split(",") for line in (files("subst") / "_moves.csv").read_text().split())
+# These packages now hold only old paths.
+GONE = ("subst.checks", "subst.engine", "subst.model", "subst.presentation")
 
 
 def submodule(package: str, name: str) -> ModuleType:

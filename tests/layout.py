@@ -6,8 +6,8 @@ from pathlib import Path
 import subst
 
 PACKAGE = Path(subst.__file__).parent
-SOLVER = ["engine", "model", "policies"]
-LAYERS = [*SOLVER, "fluid", "rules", "figures", "scenarios", "thesis", "command"]
+SOLVER = ["runtime", "sparse", "core", "plants", "guards", "policies"]
+LAYERS = [*SOLVER, "fluid", "rules", "figures", "sheets", "scenarios", "thesis", "command"]
 PUBLIC = ["figures", "fluid", "policies", "rules", "thesis"]
 
 

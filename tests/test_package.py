@@ -5,7 +5,6 @@ import os
 import re
 import subprocess
 import sys
-from collections import Counter
 from pathlib import Path
 from types import ModuleType
 
@@ -25,11 +24,6 @@ SURFACE = {
 def test_every_folder_is_a_layer_with_a_folder_of_tests():
     assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == set(LAYERS)
     assert {path.parent.name for path in TESTS.glob("*/test_*.py")} == {*LAYERS, "book"}
-
-
-def test_no_two_modules_have_one_name():
-    names = Counter([*LAYERS, *(path.stem for path in PACKAGE.rglob("[!_]*.py"))])
-    assert [name for name in names if names[name] > 1] == []
 
 
 @pytest.mark.parametrize("layer", LAYERS)

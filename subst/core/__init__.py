@@ -19,4 +19,4 @@ from subst.core.iteration import ConvergenceError
 from subst.core.mdp import MDP
 from subst.core.model import Model
 from subst.core.parameters import ParameterError
-from subst.core.space import Reading, Space, TooLargeError, largest_cap
+from subst.core.space import Space, TooLargeError, largest_cap

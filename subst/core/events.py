@@ -252,3 +252,40 @@ class Plant(ABC):
     def likely_cap(self) -> float:
         """A rough guess at the most stock worth holding. `optimal` looks at least this far."""
         return 8
+
+
+class Reading(NamedTuple):
+    """What a plant says about the states x[axis, state]."""
+
+    x: Ints
+    events: list[Event]
+    costs: Mapping[str, Floats]
+
+    @property
+    def running_cost(self) -> Floats:
+        """All the running costs together, by state."""
+        return sum(self.costs.values(), np.zeros(self.x.shape[1]))
+
+    @property
+    def rates(self) -> Floats:
+        """The rates, as an array [state, event]. That of an instant is 0."""
+        rates = np.empty((self.x.shape[1], len(self.events)))
+        for e, event in enumerate(self.events):
+            rates[:, e] = 0.0 if isinstance(event, Instant) else event.rate
+        return rates
+
+    @property
+    def options(self) -> list[Option]:
+        """The options of all events, in the solver's order."""
+        return [option for event in self.events for option in event.options]
+
+    @property
+    def owners(self) -> Ints:
+        """The event of each option."""
+        return np.repeat(np.arange(len(self.events)), [len(e.options) for e in self.events])
+
+
+def ask(plant: Plant, x: Ints) -> Reading:
+    """The plant's events and running costs in the states x, taken on trust."""
+    coordinates = [x[i] for i in range(len(x))]
+    return Reading(x, instants_first(plant.events(*coordinates)), plant.running_costs(*coordinates))

@@ -18,7 +18,7 @@ from subst.core.parameters import ParameterError
 from subst.core.space import LESS_STOCK, Space, TooLargeError, build, largest_cap, too_large
 from subst.core.warm_start import WarmStart
 from subst.runtime import Floats, Mask, progress
-from subst.sparse.elimination import WIDEST_CUT
+from subst.sparse import WIDEST_CUT
 
 GROWTH = 1.5  # the least factor by which the cap grows
 LEAP = 3.0  # the greatest, if there are two axes

@@ -158,10 +158,8 @@ def rise_in_gain(mdp: MDP, gain: Floats, s: int, k: int, tie: float) -> Rise:
     """
     mean = noise = 0.0
     for b in range(mdp.first_branch[k], mdp.first_branch[k + 1]):
-        chance, change = (
-            mdp.probability[row(mdp.probability, s), b],
-            gain[mdp.target[s, b]] - gain[s],
-        )
+        chance = mdp.probability[row(mdp.probability, s), b]
+        change = gain[mdp.target[s, b]] - gain[s]
         mean += chance * change
         noise += chance * min(2 * abs(change), tie)
     return Rise(mean, noise)

@@ -71,7 +71,7 @@ class Model(Plant):
     scheme: str = field(default="costs", metadata={CHECK: valid.scheme})
     lost_sales: float = field(default=1.2, metadata={CHECK: valid.amount})
     alpha: float = field(default=0.2, metadata={CHECK: valid.amount})
-    h2: float | None = field(default=None, metadata={CHECK: valid.optional(valid.holding_cost)})
+    h2: float | None = valid.optional_field(valid.holding_cost)
     interior: bool = field(default=True, metadata={CHECK: valid.switch})
     upward: bool = field(default=True, metadata={CHECK: valid.switch})
 

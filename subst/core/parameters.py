@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, field, fields, is_dataclass
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Number, Real
@@ -44,8 +44,8 @@ def missing(value: object) -> bool:
 def declared(kind: type, key: str = CHECK) -> Mapping[str, Any]:
     """Each field's check, or other metadata. A subclass that redeclares a field inherits it."""
     bases = filter(is_dataclass, reversed(kind.__mro__))
-    inherited = [field for base in bases for field in fields(base)]
-    return {field.name: field.metadata[key] for field in inherited if key in field.metadata}
+    inherited = [each for base in bases for each in fields(base)]
+    return {each.name: each.metadata[key] for each in inherited if key in each.metadata}
 
 
 def check_fields(instance: object, checks: Mapping[str, Check]) -> None:
@@ -58,9 +58,14 @@ def check_fields(instance: object, checks: Mapping[str, Check]) -> None:
 def fill_defaults(instance: Any, names: Iterable[str]) -> None:
     """Give each of these fields of a dataclass its default, if it has one and is missing."""
     for name in names:
-        field = instance.__dataclass_fields__.get(name)
-        if field and field.default is not MISSING and missing(getattr(instance, name)):
-            object.__setattr__(instance, name, field.default)
+        default = getattr(instance.__dataclass_fields__.get(name), "default", MISSING)
+        if default is not MISSING and missing(getattr(instance, name)):
+            object.__setattr__(instance, name, default)
+
+
+def optional_field(check: Check, **notes: object) -> Any:
+    """A dataclass field that is None by default, and otherwise must pass the check."""
+    return field(default=None, metadata={CHECK: optional(check), **notes})
 
 
 def optional(check: Check) -> Check:

@@ -1,8 +1,7 @@
 """The book's style, maps of policies, and numbered output for notebooks.
 
-`plots` draws a policy's `regions` in a `view` of its states, with `marks` for its options. `paths`
-draws a simulation. All are in one `style`, and `display` numbers tables and figures. Each figure
-carries a `fingerprint` of its data.
+`plots` draws a simulation, or a policy's `regions` in a `view` of its states, with `marks` for its
+options. All are in one `style`, and `display` numbers tables and figures.
 """
 
 from typing import TYPE_CHECKING

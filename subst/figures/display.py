@@ -2,7 +2,8 @@
 
 Each call emits plain Markdown or a PNG, which any notebook viewer can show. The book's build
 turns the same output into captioned, linked tables and figures. Numbers are given rather than
-counted, so that Part I can keep the thesis's.
+counted, so that Part I can keep the thesis's. A figure carries checksums of its numbers, by which
+two runs can be compared without their pixels.
 """
 
 import base64

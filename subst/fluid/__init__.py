@@ -1,7 +1,7 @@
 """The thesis's switching line and the complete fluid model's, with their derivations.
 
-`thesis_line` and `complete_line` give the numbers that `thesis_derivation` and
-`complete_derivation` derive in sympy. `programme` solves the complete model as a linear program.
+`lines` gives the numbers that `thesis_derivation` and `complete_derivation` derive in sympy.
+`programme` solves the complete model as a linear program.
 """
 
 from typing import TYPE_CHECKING

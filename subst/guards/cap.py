@@ -25,22 +25,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.core import Axis, Option, ParameterError, Plant, Reading, Solved, Space, TooLargeError
-from subst.core.events import count_instants, holds_all, total_stock
+from subst.core import Axis, Option, ParameterError, Plant, Solved, Space, TooLargeError
+from subst.core.events import Reading, count_instants, holds_all, total_stock
 from subst.core.growth import GROWTH, StoppingRule, clear_of_cap, grow, matters, small_cap
 from subst.core.space import largest_cap, state_limit
+from subst.guards import truncation
 from subst.guards.forecast import TOLERABLE
 from subst.guards.sampling import RUNG, read_sample
-from subst.guards.truncation import (
-    Floored,
-    backlog,
-    depth_of,
-    longest_fall,
-    near_floor,
-    possible_moves,
-    stated_axes,
-    with_floor,
-)
+from subst.guards.truncation import backlog, depth_of, near_floor, stated_axes, with_floor
 from subst.plants.checks import events_of, is_built_in, own_guess
 from subst.plants.options import available, is_open, longest_steps, mean_step
 from subst.plants.variant import has_setups
@@ -123,7 +115,7 @@ def _room_wanted(solved: Solved, previous: Solved | None) -> tuple[float, str]:
 def depth_wanted(solved: Solved) -> float:
     """How far down the floor under a backlog must be before this solution can be trusted."""
     space = solved.space
-    axes, fall = _as_used(space), longest_fall(stated_axes(space.plant), space.events)
+    axes, fall = _as_used(space), truncation.longest_fall(stated_axes(space.plant), space.events)
     if all(axis.low is not None for axis in axes):
         return 0
     steps = fall + longest_steps(axes, space.events)[0]
@@ -150,7 +142,7 @@ def _gain_varies(solved: Solved) -> bool:
 
 def _as_used(space: Space) -> tuple[Axis, ...]:
     """The axes, with an end wherever masks keep one well short of its limit under any policy."""
-    reached = communicating_classes(possible_moves(space.mdp), space.origin, False).nodes
+    reached = communicating_classes(truncation.possible_moves(space.mdp), space.origin, False).nodes
     longest = max(abs(n) for e in space.events for o in e.options for step in o.steps for n in step)
     room = space.cap - sum(axis.high or 0 for axis in space.axes if axis.stock)
     axes = []
@@ -291,7 +283,7 @@ def first_depth(plant: Plant, state: tuple[int, ...], cover: int = 0) -> int:
     if all(axis.low is not None for axis in plant.axes):
         return 0
     deepest = max(int(backlog(plant.axes, np.array(state))) if state else 0, cover)
-    room = small_cap(plant) + 2 * longest_fall(plant.axes, events_of(plant))
+    room = small_cap(plant) + 2 * truncation.longest_fall(plant.axes, events_of(plant))
     return int(GROWTH * deepest) + room
 
 
@@ -328,7 +320,7 @@ def with_safe_floor(
         return max(int(depth * 3 ** (1 / len(plant.axes))), depth + 1)  # three times the states
 
     try:
-        return grow(lambda depth, _: solve(Floored(plant, depth)), depth, enough, deeper)
+        return grow(lambda depth, _: solve(truncation.Floored(plant, depth)), depth, enough, deeper)
     except TooLargeError:
         if last is None:
             raise

@@ -6,8 +6,8 @@ from itertools import islice, product
 
 import numpy as np
 
-from subst.core import Axis, Plant, Reading
-from subst.core.events import total_stock
+from subst.core import Axis, Plant
+from subst.core.events import Reading, total_stock
 from subst.plants.checks import read
 from subst.runtime import Ints
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from subst.core import Axis, Plant, Reading, Solved, largest_cap
+from subst.core import Axis, Plant, Solved, largest_cap
 from subst.core import parameters as valid
-from subst.core.events import count_instants, holds_all, option_names
+from subst.core.events import Reading, count_instants, holds_all, option_names
 from subst.core.growth import GROWTH, at_once, grow, small_cap
 from subst.guards.forecast import optimise_or_refuse
 from subst.guards.sampling import read_sample, sample

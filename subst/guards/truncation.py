@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.core import MDP, Axis, Event, Plant, Reading, Space, largest_cap
-from subst.core.events import outcomes, total_stock
+from subst.core import MDP, Axis, Event, Plant, Space, largest_cap
+from subst.core.events import Reading, outcomes, total_stock
 from subst.core.space import build
 from subst.guards.cycles import staying
 from subst.plants.checks import is_built_in, read, trusted

@@ -12,10 +12,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from subst.core import Axis, Event, Instant, Model, Option, ParameterError, Plant, Reading
+from subst.core import Axis, Event, Instant, Model, Option, ParameterError, Plant
 from subst.core import parameters as valid
-from subst.core.events import ByState, Step, instants_first, is_array
-from subst.core.space import ask
+from subst.core.events import ByState, Reading, Step, ask, instants_first, is_array
 from subst.plants.options import chance_of_moving, is_open
 from subst.runtime import Floats, Ints, Mask
 

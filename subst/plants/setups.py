@@ -28,10 +28,8 @@ class Switch(Instant):
         axes, work, x = self.line
         can_work = _any_option(axes, work, x, cap)
         stop, run, *others = self.options
-        stop, run = (
-            stop._replace(where=stop.where | ~can_work),
-            run._replace(where=run.where & can_work),
-        )
+        stop = stop._replace(where=stop.where | ~can_work)
+        run = run._replace(where=run.where & can_work)
         return self._replace(options=[stop, run, *others])
 
 

@@ -1,7 +1,7 @@
 """Any plant, with any of four features: batches, backorders, phases and a setup cost."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -10,27 +10,11 @@ import numpy as np
 from subst.core import Axis, Event, Instant, Model, Option, Plant
 from subst.core import parameters as valid
 from subst.core.events import ByState, Step, ends, instants_first, outcomes
-from subst.core.parameters import CHECK, Check
-from subst.plants.backorders import (
-    LIST,
-    BackorderModel,
-    above_low,
-    classes_of,
-    from_stock,
-    waiting_cost,
-    with_backorders,
-)
+from subst.core.parameters import optional_field
+from subst.plants import backorders, checks
+from subst.plants.backorders import LIST, BackorderModel, with_backorders
 from subst.plants.batches import BatchModel, check_batch_size, in_batches
-from subst.plants.checks import (
-    check_axes,
-    check_is_plant,
-    costs_of,
-    events_of,
-    innermost,
-    is_built_in,
-    read,
-    trusted,
-)
+from subst.plants.checks import check_axes, innermost, is_built_in, read, trusted
 from subst.plants.grades import per_grade
 from subst.plants.options import instead_of, production, scaled, works
 from subst.plants.setups import with_setups
@@ -44,11 +28,6 @@ def _check_phases(name: str, value: object) -> int:
     if (phases := valid.count(name, value, 1)) > MOST_PHASES:
         raise valid.refuse(name, phases, f"must be at most {MOST_PHASES}")
     return phases
-
-
-def _feature(check: Check, **notes: object) -> Any:
-    """An optional field with its check. At its `neutral` value, the line is as it was."""
-    return field(default=None, metadata={CHECK: valid.optional(check), **notes})
 
 
 @trusted(wraps="plant")
@@ -91,14 +70,15 @@ class Variant(Plant):
 
     plant: Plant
     _: KW_ONLY
-    batch_size: int | None = _feature(check_batch_size, neutral=1)
-    backlog_limit: int | None = _feature(valid.count)
-    waiting_costs: Sequence[float] | None = _feature(per_grade(valid.amount))
-    phases: int | None = _feature(_check_phases, neutral=1)
-    setup_cost: float | None = _feature(valid.amount, neutral=0)
+    # At its `neutral` value, a feature leaves the line as it was.
+    batch_size: int | None = optional_field(check_batch_size, neutral=1)
+    backlog_limit: int | None = optional_field(valid.count)
+    waiting_costs: Sequence[float] | None = optional_field(per_grade(valid.amount))
+    phases: int | None = optional_field(_check_phases, neutral=1)
+    setup_cost: float | None = optional_field(valid.amount, neutral=0)
 
     def __post_init__(self) -> None:
-        check_is_plant("plant", self.plant)
+        checks.check_is_plant("plant", self.plant)
         valid.check_fields(self, valid.declared(Variant))
         if (self.backlog_limit is None) != (self.waiting_costs is None):
             raise valid.ParameterError("backlog_limit and waiting_costs need each other")
@@ -132,7 +112,7 @@ class Variant(Plant):
         """The axes on which customers wait."""
         if self.backlog_limit is None:
             return []
-        return [customers.axis for customers in classes_of(events_of(self.plant))]
+        return [customers.axis for customers in backorders.classes_of(checks.events_of(self.plant))]
 
     @property
     def axes(self) -> tuple[Axis, ...]:
@@ -157,10 +137,10 @@ class Variant(Plant):
 
     def running_costs(self, *x: Ints) -> dict[str, Floats]:
         flat = self._flat
-        costs = costs_of(flat.plant, flat._on_hand(x))
+        costs = checks.costs_of(flat.plant, flat._on_hand(x))
         if flat.waiting_costs:
-            net = above_low(flat.plant.axes, np.array(x))[flat._lists]
-            waiting = waiting_cost(flat.waiting_costs, list(net))
+            net = backorders.above_low(flat.plant.axes, np.array(x))[flat._lists]
+            waiting = backorders.waiting_cost(flat.waiting_costs, list(net))
             costs["waiting"] = costs.get("waiting", 0.0) + waiting
         return costs
 
@@ -182,7 +162,7 @@ class Variant(Plant):
         if flat.phases is not None:
             events = in_phases(events, flat.phases, states[len(axes)])
         if flat.backlog_limit is not None:  # after the phases, of which only the last takes stock
-            events = from_stock(axes, flat._lists, events, states)
+            events = backorders.from_stock(axes, flat._lists, events, states)
         if flat.setup_cost is not None:
             switch, events = with_setups(flat._axes, events, flat.setup_cost, states)
             # A plant's own instants may make room for a full line, so they act before it must

@@ -3,11 +3,9 @@
 A rule is the same MDP with options masked. So one routine evaluates an optimal policy, a threshold
 rule and a half-fixed problem, such as the one that gives the thesis's Q.
 
-- `optimum` finds the best policy, which is a `table`. `policy` says how any policy is followed,
-  and `functions` makes a policy of a plain function.
+- `optimum` finds the best policy, which is a `table`. `policy` says how any policy is followed.
 - `evaluation` gives a policy's exact profit and its `service` figures.
-- `simulation` checks the profit by a `walk` from event to event, which may end in any of several
-  `closed_classes`.
+- `simulation` checks the profit by a `walk` from event to event.
 - `arguments` checks what the caller passed, and `report` prints the results.
 """
 

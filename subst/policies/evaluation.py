@@ -8,23 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from subst.core import evaluation
-from subst.core.events import PRODUCTION, ByState, Plant, is_array, stock_in
+from subst.core.events import PRODUCTION, ByState, Plant, Reading, is_array, stock_in
 from subst.core.growth import NEGLIGIBLE, Solved, checked, clear_of_cap, grow, next_cap, small_cap
 from subst.core.instants import rates_under
 from subst.core.iteration import Solution
 from subst.core.mdp import first_allowed
-from subst.core.space import Reading, Space, largest_cap, too_large
+from subst.core.space import Space, largest_cap, too_large
+from subst.guards import truncation
 from subst.guards.blocking import switched_off
 from subst.guards.cap import DETOUR, first_depth, passes_through, same_gain, with_safe_floor
 from subst.guards.forecast import time_at_limit
-from subst.guards.truncation import (
-    LONG_RUN,
-    Conditions,
-    Floored,
-    depth_of,
-    lay_out,
-    roomy_cap,
-)
+from subst.guards.truncation import LONG_RUN, Conditions, Floored, lay_out
 from subst.plants.checks import events_of
 from subst.plants.options import is_demand, longest_steps
 from subst.policies import service
@@ -211,8 +205,8 @@ def bias_up_to(model: Plant, policy: Policy, stock: int, depth: int) -> tuple[In
     """The states [axis, state] up to this stock and backlog, where they fit, and their bias."""
     space, warehouse = solve(model, policy).space, warehouse_of(policy)
     if depth := first_depth(model, (), depth):
-        model = Floored(model, max(depth, depth_of(space)))
-    cap = max(space.cap, roomy_cap(model, stock)) if warehouse is None else warehouse
+        model = Floored(model, max(depth, truncation.depth_of(space)))
+    cap = max(space.cap, truncation.roomy_cap(model, stock)) if warehouse is None else warehouse
     space = lay_out(model, cap, Conditions(warehouse=warehouse))
     return space.x, checked(follow(space, policy, everywhere=True)).values.bias
 

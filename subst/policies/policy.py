@@ -7,9 +7,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from subst.core import MDP, Axis, Event, ParameterError, Plant, Reading, Space
+from subst.core import MDP, Axis, Event, ParameterError, Plant, Space
 from subst.core import parameters as valid
-from subst.core.events import count_instants, option_names
+from subst.core.events import Reading, count_instants, option_names
 from subst.core.mdp import NOTHING
 from subst.plants.checks import as_mask, events_of, read
 from subst.plants.options import available, mean_step

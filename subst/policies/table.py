@@ -108,7 +108,7 @@ class Listing(NamedTuple):
         return cls([axis.name for axis in space.axes], [e.name for e in space.events], numbers)
 
     def warm_start(self, policy: TablePolicy) -> WarmStart:
-        """The options taken, the bias and the share of time, for a search to start from."""
+        """The options taken, the bias and the share of time."""
         return WarmStart(policy._choice, self.numbers["bias"], self.numbers["probability"])
 
     def frame(self, policy: TablePolicy) -> "pd.DataFrame":

@@ -5,7 +5,7 @@
 local `search` in a `family` of such rules, and adds the exceptions of `amendments`. The same search
 serves `variant_tuning`, which finds the `variant_rule` for a plant with more features, and
 `grades_rule`, for many grades. `comparison` sets the rules beside the optimum, `gap` measures what
-they give up, and `testbed` has plants to try them on. `wording` helps to put any of them in words.
+they give up, and `testbed` has plants to try them on.
 """
 
 from typing import TYPE_CHECKING

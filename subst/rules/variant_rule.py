@@ -1,13 +1,13 @@
 """The threshold rule, with the few more numbers that a variant of the plant calls for."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from subst.core import parameters as valid
 from subst.core.events import DEMAND_1, DEMAND_2, PRODUCTION, Axis, Plant, option_names
+from subst.core.parameters import CHECK, optional_field
 from subst.plants.backorders import LIST
 from subst.plants.checks import events_of
 from subst.plants.setups import OUTPUT
@@ -20,7 +20,6 @@ from subst.runtime import Ints, Mask
 COUNTS = ("L1", "L2", "W1", "W2", "offset")
 LEVELS = ("restart", "restart1", "restart2", "R1", "R2", *COUNTS)
 SLOPES = ("up_slope", "ease1", "ease2")
-CHECKS: dict[str, Any] = dict.fromkeys(COUNTS, valid.count) | dict.fromkeys(SLOPES, valid.amount)
 AS_MADE = "Do so only with a unit just finished, counting it in x1 or x2."
 FROM_STOCK = "Do so from stock, one customer at a time."
 EITHER = "Do so with a unit finished singly, counting it in x1 or x2, and from stock where you may."
@@ -65,29 +64,24 @@ class VariantRule(ThresholdRule, PlantRule):
     212.92
     """
 
-    ahead: bool = False
-    restart: int | None = None
-    restart1: int | None = None
-    restart2: int | None = None
-    R1: int | None = None
-    R2: int | None = None
-    L1: int | None = None
-    L2: int | None = None
-    W1: int | None = None
-    W2: int | None = None
-    offset: int | None = None
-    up_slope: float | None = None
-    ease1: float | None = None
-    ease2: float | None = None
+    ahead: bool = field(default=False, metadata={CHECK: valid.switch})
+    restart: int | None = optional_field(valid.whole)
+    restart1: int | None = optional_field(valid.whole)
+    restart2: int | None = optional_field(valid.whole)
+    R1: int | None = optional_field(valid.whole)
+    R2: int | None = optional_field(valid.whole)
+    L1: int | None = optional_field(valid.count)
+    L2: int | None = optional_field(valid.count)
+    W1: int | None = optional_field(valid.count)
+    W2: int | None = optional_field(valid.count)
+    offset: int | None = optional_field(valid.count)
+    up_slope: float | None = optional_field(valid.amount)
+    ease1: float | None = optional_field(valid.amount)
+    ease2: float | None = optional_field(valid.amount)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        valid.fill_defaults(self, ("ahead", *LEVELS, *SLOPES))
-        object.__setattr__(self, "ahead", valid.switch("ahead", self.ahead))
-        for name in (*LEVELS, *SLOPES):
-            if (value := getattr(self, name)) is not None:
-                check = CHECKS.get(name, valid.whole)
-                object.__setattr__(self, name, check(name, value))
+        valid.check_fields(self, valid.declared(VariantRule))
 
     @property
     def restarts(self) -> bool:

@@ -24,8 +24,9 @@ from subst.sheets.parameters import (
 )
 from subst.sheets.table import Table
 
-# Programs written for an earlier release take these three from here.
+# Programs written for an earlier release take these from here.
 PARAMETERS, columns, parameter = headers.PARAMETERS, headers.columns, headers.parameter
+TableError = headers.TableError
 
 
 def assemble(values: Mapping[str, Any]) -> Plant:

@@ -190,7 +190,8 @@ def scale(
 ) -> Iterator[str]:
     """Scale the bare numbers of a column that is in `percent`, and yield any doubts about it.
 
-    If the header only hints at it (None), the size of the numbers decides.
+    A % sign counts once, whether it is in the cell, in its format or in the header. If the header
+    only hints at it (None), the size of the numbers decides.
     """
     if percent is False and name not in ("alpha", "lost_sales"):
         return

@@ -11,11 +11,11 @@ import numpy as np
 
 from subst.runtime import Floats, Index, Ints
 from subst.runtime.jit import no_allocation, signed, subroutine, unsigned
+from subst.sparse import WIDEST_CUT
 from subst.sparse.fronts import Factors, eliminate, new_front
 from subst.sparse.graph import Graph
 from subst.sparse.ordering import Order
 
-WIDEST_CUT = 5000  # states eliminated together; more would take gigabytes, and minutes each time
 NONE = -1
 
 
@@ -110,11 +110,8 @@ def _pivots(order: Order, f: int) -> int:
 def _room_for(tree: _Tree, order: Order) -> Factors:
     """Factors with no numbers in them yet, and with no room for any if a cut is too wide."""
     most, p, widest = len(order.nodes) // 4 + len(tree.child), 0, 0
-    own, pivots, start = (
-        np.zeros(most, np.int64),
-        np.zeros(most, np.int64),
-        np.zeros(most + 1, np.int64),
-    )
+    own, pivots = np.zeros(most, np.int64), np.zeros(most, np.int64)
+    start = np.zeros(most + 1, np.int64)
     for f in range(len(tree.child)):
         widest = max(widest, min(_pivots(order, f), order.width))
         for k in range(0, _pivots(order, f), 4):

@@ -1,8 +1,8 @@
 """All that is peculiar to the thesis: its tables, experiments, figures and equations.
 
 - What it says: the `printed` tables, and the `equations`.
-- What we compute: under its `conventions`, the `experiments`, their `results` and their `gains`.
-- The two compared: the `ledger`, with its `reasons`, `diagnostics` and `evidence`.
+- What we compute: under its `conventions`, the `experiments` and their `results`.
+- The two compared: the `ledger`, and the `diagnostics` that explain its differences.
 - For the book: `tabulation`, `charts` and `diagrams`.
 """
 

@@ -9,17 +9,9 @@ from textwrap import fill
 from typing import NamedTuple
 
 from subst.rules.heuristic import boundary_threshold
+from subst.thesis import diagnostics
 from subst.thesis.conventions import TOLERANCES, agrees, written
-from subst.thesis.diagnostics import (
-    SMALL_CAP,
-    Qs_at_printed,
-    amended,
-    at_printed,
-    never_idle_T2,
-    our_Q,
-    oversupplied,
-    profits_at_printed,
-)
+from subst.thesis.diagnostics import amended, at_printed, never_idle_T2, our_Q
 from subst.thesis.experiments import Outcome
 from subst.thesis.printed import TABLES, printed
 from subst.thesis.results import COMPARISONS, experiments_of, gains, is_number, results
@@ -78,7 +70,7 @@ def summary(cells: list[Cell]) -> str:
         for cell in cells
         if cell.status == "unexplained"
     ]
-    profits, Qs = profits_at_printed(), Qs_at_printed()
+    profits, Qs = diagnostics.profits_at_printed(), diagnostics.Qs_at_printed()
     paragraphs += [
         f"Diagnostic: at the printed thresholds, {sum(profits.values())} of {len(profits)} profits"
         f" and {sum(Qs.values())} of {len(Qs)} values of Q agree.",
@@ -103,11 +95,15 @@ def explain(table: str, row: str, column: str) -> tuple[bool, str]:
 def _T2(theirs: Outcome) -> tuple[bool, str]:
     model, T2 = theirs.model, theirs.rule.T2
     if never_idle_T2(model) == T2:
-        cap = f" below a stock of {SMALL_CAP} (a fitted cap)" if oversupplied(model) else ""
+        cap = (
+            f" below a stock of {diagnostics.SMALL_CAP} (a fitted cap)"
+            if diagnostics.oversupplied(model)
+            else ""
+        )
         return True, f"(4.7) gives the printed value if production never stops{cap}"
     if boundary_threshold(replace(model, h=model.h * (1 + NEAR_TIE)), 2) == T2:
         return True, NUDGED
-    caps = [cap for cap in range(2, SMALL_CAP) if never_idle_T2(model, cap) == T2]
+    caps = [cap for cap in range(2, diagnostics.SMALL_CAP) if never_idle_T2(model, cap) == T2]
     hint = f" (a cap of {caps[0]} to {caps[-1]} would give the printed value)" if caps else ""
     return False, f"even if production never stops, (4.7) gives {never_idle_T2(model)}{hint}"
 

@@ -15,7 +15,7 @@ from pybtex.database import parse_file, parse_string
 
 import subst
 from subst.core.space import STATE_LIMITS, largest_cap
-from tests.layout import LAYERS, PUBLIC, SOLVER
+from tests.layout import LAYERS, PUBLIC
 from tests.terminal import run
 from tools import picture
 
@@ -119,14 +119,14 @@ def test_the_reference_states_the_limits():
     assert limits in read("book/api.md")
 
 
-def test_the_code_map_gives_the_layers_and_a_reading_order_within_the_solver():
+def test_the_code_map_gives_three_tiers_and_a_reading_order_within_the_core():
     page = read("book/code-map.md")
-    assert re.findall(r"^\| `(\w+)` \|", page, re.M) == LAYERS
-    files = re.findall(r"`(\w+)/(\w+)`", page)
-    assert {layer for layer, _ in files} == set(SOLVER)
-    assert [file for file in files if not Path("subst", *file).with_suffix(".py").exists()] == []
+    assert re.findall(r"^\d\. \*\*(.+?)\.", page, re.M) == ["One page", "The core", "The layers"]
+    assert re.findall(r"`([a-z]+)`", page) == ["core", "runtime", "sparse", *LAYERS[3:]]
+    files = re.findall(r"`core/(\w+)`", page)
+    assert files and all(Path("subst/core", f"{file}.py").exists() for file in files)
 
 
 def test_the_picture_of_a_solve_can_be_drawn_again():
     labels = {text.get_text() for text in picture.draw().axes[0].texts}
-    assert {"space.build", "chain.evaluate", "mdp.improve", "optimum.optimal"} <= labels
+    assert {"space.build", "evaluation.evaluate", "mdp.improve", "optimum.optimal"} <= labels

@@ -9,6 +9,7 @@ import pytest
 
 import subst
 from subst import Axis, Event, Option
+from subst.policies import arguments
 from tests.coursework import IDLE, LOSE, PRODUCE, SELL, SHOP_OPTIMUM, BaseStock, shop
 from tests.samples import BASE
 
@@ -251,3 +252,15 @@ def test_a_faulty_policy_is_named(tool, wishes, complaint):
 def test_a_value_that_is_neither_true_nor_false_is_named(name, value):
     with pytest.raises(subst.ParameterError, match=f"^{name} = "):
         replace(BASE, **{name: value})
+
+
+def test_a_plant_is_checked_again_only_when_its_attributes_change(monkeypatch):
+    checked = []
+    monkeypatch.setattr(arguments, "check_plant", lambda *limits: checked.append(limits))
+    plant, counts = shop(), []
+    plant.prices = [50]
+    for price in 50, 50, 60:
+        plant.prices[0] = price
+        subst.decide(plant, lambda x: {}, 0)
+        counts.append(len(checked))
+    assert counts == [1, 1, 2]

@@ -1,6 +1,7 @@
 """Machine code is kept where it fits, and is rebuilt if it is damaged."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -9,6 +10,7 @@ import pytest
 
 import subst
 from subst.runtime import jit, machine_code
+from tests.layout import PACKAGE
 from tests.samples import BASE
 
 
@@ -47,7 +49,7 @@ def test_paths_fit_in_what_windows_leaves_below_the_store_s_python():
     folder = machine_code.cache_folder()
     longest = max(len(str(path.relative_to(folder))) for path in folder.rglob("*"))
     assert longest <= machine_code.LONGEST_NAME
-    assert 137 + len(f"/subst/engine/__pycache__/{folder.name}/") + machine_code.LONGEST_NAME < 260
+    assert 137 + len(f"/subst/runtime/__pycache__/{folder.name}/") + machine_code.LONGEST_NAME < 260
 
 
 def test_a_folder_too_deep_for_those_names_is_passed_over(tmp_path, monkeypatch):
@@ -106,7 +108,7 @@ def test_each_signature_has_its_own_file(tmp_path, monkeypatch):
         assert (len(kernel.stats.cache_hits), len(list(tmp_path.iterdir()))) == (hits, 3)
 
 
-def test_an_edit_outside_the_engine_is_noticed(tmp_path, monkeypatch):
+def test_an_edit_outside_the_solver_is_noticed(tmp_path, monkeypatch):
     monkeypatch.setattr(machine_code, "cache_folder", lambda: tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.syspath_prepend(tmp_path)
@@ -131,3 +133,11 @@ def test_code_made_under_other_settings_is_no_sign_of_ours(tmp_path):
     usual = folder({})
     assert len({usual, *map(folder, others)}) == 4
     assert folder({"NUMBA_NUM_THREADS": "1"}) == usual
+
+
+def test_an_edit_to_any_kernel_counts_for_all_but_one_to_the_model_does_not():
+    sources = set(machine_code._compiled_sources())
+    counted = {path for path in PACKAGE.glob("*/*.py") if path.read_bytes() in sources}
+    compiled = re.compile(r"^@(kernel|subroutine|no_allocation)$", re.M)
+    kernels = {path for path in PACKAGE.glob("*/*.py") if compiled.search(path.read_text("utf-8"))}
+    assert kernels and kernels <= counted and PACKAGE / "core" / "model.py" not in counted

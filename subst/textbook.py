@@ -51,7 +51,8 @@ def states(plant: Plant, cap: int) -> np.ndarray:
     lows = [axis.low or 0 for axis in plant.axes]
     if any(axis.low is None for axis in plant.axes):
         raise ParameterError("an Axis with low=None needs subst.optimal", "plant")
-    highs = [cap - sum(lows) if axis.high is None else axis.high for axis in plant.axes]
+    room = cap - sum(lows)
+    highs = [room if a.high is None or (a.stock and a.high > room) else a.high for a in plant.axes]
     shape = np.subtract(highs, lows) + 1
     if shape.prod(dtype=float) > MOST_STATES:
         raise TooLargeError(f"a cap of {cap} gives so many states that it needs subst.optimal")
@@ -86,7 +87,8 @@ def matrices(plant: Plant, cap: int) -> MDP:
         pairs.append(option_matrices(Option("nothing", {(0,) * x.shape[1]: 1}, where=blocked), x))
         rewards, transitions = np.array([r for r, _ in pairs]), [P for _, P in pairs]
         names = [option.name for option in event.options] + ["nothing"]
-        events[event.name] = Decision(np.full(len(x), event.rate), names, rewards, transitions)
+        rate = np.full(len(x), event.rate, float)
+        events[event.name] = Decision(rate, names, rewards, transitions)
     return MDP(x, -sum(plant.running_costs(*x.T).values(), np.zeros(len(x))), events)
 
 
@@ -100,7 +102,7 @@ def evaluate(mdp: MDP, policy: Policy) -> tuple[float, np.ndarray]:
             Q += sparse.diags_array(rate * (policy[name] == k)) @ (P - sparse.eye_array(n))
     # There is one gain for all states only if just one class of states is never left.
     count, label = connected_components(Q != 0, connection="strong")
-    source, target = label[np.array(Q.nonzero())]
+    source, target = label[np.array(Q.nonzero())]  # the classes at the two ends of each jump
     if count - len(set(source[source != target])) > 1:
         raise ParameterError("a policy with several closed classes needs subst.optimal", "plant")
     # The bias is fixed only up to a constant. So v(0) = 0, and g takes its place as an unknown.

@@ -14,7 +14,7 @@ import subst
 from subst import Axis, Event, Option, textbook
 from subst.thesis import plants
 from tests.arbitrary.drawing import draw, plant_of
-from tests.coursework import EXAMPLE, IDLE, LOSE, PRODUCE, SELL, Bulk, Phased, Setup, shop
+from tests.coursework import EXAMPLE, IDLE, SELL, Bulk, Phased, Setup, shop
 from tests.layout import PACKAGE, names_used
 from tests.oracles import linear_program
 from tests.samples import BASE
@@ -57,6 +57,7 @@ def test_it_agrees_on_each_plant_of_the_thesis(row):
         Phased(**EXAMPLE, phases=3),
         Setup(43000),
         shop(),
+        shop(axes=(Axis("x", high=10**7),)),
     ],
     ids=lambda plant: type(plant).__name__,
 )
@@ -121,10 +122,8 @@ def test_it_refuses_by_name(plant, words):
         textbook.optimal(plant)
 
 
-def test_an_option_that_opens_far_out_needs_a_likely_cap():
-    def demand(x):
-        return [SELL, LOSE, Option("display", {(-1,): 1}, 400, where=x >= 150)]
-
-    blind = shop([IDLE, PRODUCE], demand)
+def test_demand_that_rises_only_far_out_needs_a_likely_cap():
+    changes = {"rate": lambda x: np.where(x >= 70, 4.0, 0.8), "mu": 6}
+    blind = shop(**changes)
     assert textbook.optimal(blind).profit_rate < subst.optimal(blind).profit_rate - 1
-    assert_agrees(shop([IDLE, PRODUCE], demand, likely_cap=lambda _: 160))
+    assert_agrees(shop(**changes, likely_cap=lambda _: 80))

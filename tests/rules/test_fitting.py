@@ -49,9 +49,10 @@ def test_a_threshold_is_never_if_nothing_gains():
 
 
 def test_a_rule_gains_the_advantage_of_its_decisions_over_its_own_shares_of_time():
-    space, none = build(BASE, 20), np.zeros(0)
-    _, _, old = follow(space, ThresholdRule(Q=9, T2=5), none, everywhere=True)
-    mdp, choice, new = follow(space, ThresholdRule(Q=18, Q2=12, bend=2, T1=1), none)
+    space = build(BASE, 20)
+    rule = ThresholdRule(Q=18, Q2=12, bend=2, T1=1)
+    old = follow(space, ThresholdRule(Q=9, T2=5), everywhere=True).values
+    mdp, (choice, new, *_) = space.mdp, follow(space, rule).solution
     rises = mdp.probability * (old.bias[mdp.target] - old.bias[:, None])
     worth = mdp.reward + np.add.reduceat(rises, mdp.first_branch[:-1], axis=1)
     advantage = mdp.running + (mdp.rate * np.take_along_axis(worth, choice, 1)).sum(1) - old.gain

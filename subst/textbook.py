@@ -87,8 +87,7 @@ def matrices(plant: Plant, cap: int) -> MDP:
         pairs.append(option_matrices(Option("nothing", {(0,) * x.shape[1]: 1}, where=blocked), x))
         rewards, transitions = np.array([r for r, _ in pairs]), [P for _, P in pairs]
         names = [option.name for option in event.options] + ["nothing"]
-        rate = np.full(len(x), event.rate, float)
-        events[event.name] = Decision(rate, names, rewards, transitions)
+        events[event.name] = Decision(event.rate * np.ones(len(x)), names, rewards, transitions)
     return MDP(x, -sum(plant.running_costs(*x.T).values(), np.zeros(len(x))), events)
 
 
@@ -100,11 +99,11 @@ def evaluate(mdp: MDP, policy: Policy) -> tuple[float, np.ndarray]:
         r += rate * rewards[policy[name], np.arange(n)]
         for k, P in enumerate(transitions):
             Q += sparse.diags_array(rate * (policy[name] == k)) @ (P - sparse.eye_array(n))
-    # There is one gain for all states only if just one class of states is never left.
+    # With several closed classes there is no single gain, but a slight discount still ranks states.
     count, label = connected_components(Q != 0, connection="strong")
     source, target = label[np.array(Q.nonzero())]  # the classes at the two ends of each jump
     if count - len(set(source[source != target])) > 1:
-        raise ParameterError("a policy with several closed classes needs subst.optimal", "plant")
+        return np.nan, spsolve(1e-8 * sparse.eye_array(n, format="csr") - Q, r)
     # The bias is fixed only up to a constant. So v(0) = 0, and g takes its place as an unknown.
     unknowns = spsolve(sparse.hstack([np.ones((n, 1)), -Q[:, 1:]], format="csc"), r)
     return float(unknowns[0]), np.append(0, unknowns[1:])
@@ -122,16 +121,17 @@ def improve(mdp: MDP, bias: np.ndarray, policy: Policy) -> Policy:
 
 
 def policy_iteration(mdp: MDP) -> Solution:
-    """Start from each event's last available option. Evaluate and improve until nothing changes."""
-    available = {name: np.isfinite(event.rewards) for name, event in mdp.events.items()}
-    policy = {name: mask.cumsum(axis=0).argmax(axis=0) for name, mask in available.items()}
+    """Start from the best immediate rewards. Evaluate and improve until nothing changes."""
+    policy = {name: event.rewards.argmax(axis=0) for name, event in mdp.events.items()}
     for _ in range(MOST_ROUNDS):
         gain, bias = evaluate(mdp, policy)
         better = improve(mdp, bias, policy)
-        if np.isfinite(gain) and all((better[name] == policy[name]).all() for name in policy):
+        if all((better[name] == policy[name]).all() for name in policy):
+            if np.isnan(gain) or np.abs(bias).max() > 1e8 * np.abs([gain, *mdp.running]).max():
+                raise ParameterError("several closed classes, or a huge bias, need subst.optimal")
             return Solution(gain, bias, policy, mdp)
         policy = better
-    raise ConvergenceError("policy iteration found no finite answer; subst.optimal may say why")
+    raise ConvergenceError(f"policy iteration did not settle in {MOST_ROUNDS} rounds")
 
 
 def optimal(plant: Plant) -> Solution:

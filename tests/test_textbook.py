@@ -71,13 +71,13 @@ def test_it_agrees_on_every_arbitrary_plant_that_it_accepts():
         try:
             found = textbook.optimal(plant).profit_rate
         except subst.ParameterError as error:
-            assert "needs subst.optimal" in str(error)
+            assert str(error).endswith(" subst.optimal")
             verdicts["refused"] += 1
             continue
         with warnings.catch_warnings(action="ignore"):  # of events that an axis switches off
             assert_agrees(plant, found)
         verdicts["agrees"] += 1
-    assert verdicts["agrees"] > 200 and verdicts["refused"] > 200
+    assert verdicts["agrees"] > 230 and verdicts["refused"] > 200
 
 
 def test_under_a_cap_it_agrees_with_a_linear_program():
@@ -109,12 +109,13 @@ def twice(self, x):
     [
         (subst.Variant(BASE, setup_cost=500), "the Instant 'production' needs subst.optimal"),
         (shop(axes=(Axis("x", None),)), "low=None needs subst.optimal"),
-        (replace(BASE, lambda1=0, scheme="plain"), "several closed classes needs subst.optimal"),
+        (replace(BASE, lambda1=0, scheme="plain"), "several closed classes"),
         (replace(BASE, h=1e-6, mu=0.4), "so many states that it needs subst.optimal"),
         (shop([IDLE, Option("produce", {(1,): 0.5})]), "chances of 'produce'.*sum to 1"),
         (shop(rate=-1), "'demand' needs.*a rate of 0 or more"),
         (shop(events=twice), "'demand' needs a name of its own"),
-        (shop(running_costs=lambda _, x: {"holding": x * np.nan}), "no finite answer"),
+        (plant_of(draw(5480)), "a huge bias"),  # an outcome with a chance of 1e-19 decides it
+        (shop(running_costs=lambda _, x: {"holding": x * np.nan}), "need subst.optimal"),
     ],
 )
 def test_it_refuses_by_name(plant, words):

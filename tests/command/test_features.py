@@ -6,15 +6,15 @@ import pandas as pd
 import pytest
 
 import subst
+from tests import samples
 from tests.plants.programs import close
-from tests.samples import BASE
 from tests.terminal import BASE, HEADER, ROW, run, run_batch
 
 EVERYTHING = {"upward_interior": True, "refusal": True, "backlog_limit": 2, "w1": 60, "w2": 150}
 EVERYTHING |= {"batch_size": 2, "phases": 2, "setup_cost": 700}
 FLAGS = " ".join(f"--{n.replace('_', '-')} {v}".removesuffix("True") for n, v in EVERYTHING.items())
 PLANT = subst.Variant(
-    subst.TwoWayModel(**vars(BASE)),
+    subst.TwoWayModel(**vars(samples.BASE)),
     backlog_limit=2, waiting_costs=(60, 150), batch_size=2, phases=2, setup_cost=700,
 )  # fmt: skip
 
@@ -28,7 +28,7 @@ def answer(words):
 def test_flags_columns_and_python_describe_the_same_plant(tmp_path):
     best, card = subst.optimal(PLANT).profit_rate, subst.tuned(PLANT)
     solved = answer(f"solve {FLAGS}")
-    assert solved["model"] == vars(BASE) | EVERYTHING
+    assert solved["model"] == vars(samples.BASE) | EVERYTHING
     assert (solved["optimal"]["profit_rate"], solved["heuristic"]) == (close(best), None)
     assert solved["tuned"]["restart"] == card.restart
     text = f"{HEADER},{','.join(EVERYTHING)}\nall,{ROW},{','.join(map(str, EVERYTHING.values()))}"
@@ -75,7 +75,7 @@ def test_the_table_is_written_whole(tmp_path, suffix, read):
         run(f"solve {BASE} --setup-cost 500 --backlog-limit 2 --w1 5 --w2 9 --table", path).status
         == 0
     )
-    plant = subst.Variant(BASE, setup_cost=500, backlog_limit=2, waiting_costs=(5, 9))
+    plant = subst.Variant(samples.BASE, setup_cost=500, backlog_limit=2, waiting_costs=(5, 9))
     pd.testing.assert_frame_equal(read(path), subst.optimal(plant).table())
 
 
@@ -86,8 +86,8 @@ def test_no_file_appears_unless_both_can(tmp_path):
 
 def test_the_rules_are_judged_by_their_discounted_profit():
     solved = answer("solve --discount 0.01 --x1 3 --x2 7")
-    rule = subst.heuristic(BASE).policy
-    value = subst.evaluate(BASE, rule, discount=0.01, start=(3, 7)).value
+    rule = subst.heuristic(samples.BASE).policy
+    value = subst.evaluate(samples.BASE, rule, discount=0.01, start=(3, 7)).value
     assert solved["heuristic"]["value"] == close(value)
     assert solved["heuristic"]["gap_percent"] == pytest.approx(
         100 * (1 - value / solved["optimal"]["value"]), abs=1e-6

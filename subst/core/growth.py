@@ -121,6 +121,7 @@ def optimise(
     >>> round(optimise(model).gain, 4)
     222.21
     """
+    aim = MARGIN * plant.likely_cap()
 
     def solve(cap: int, previous: Solved | None) -> Solved:
         space = build(plant, cap)
@@ -131,7 +132,7 @@ def optimise(
     def larger(solved: Solved, _: Solved | None) -> int:
         if solved.space.cap == largest_cap(plant.axes):
             raise too_large(plant.axes, "more stock")
-        return next_cap(plant, solved.space.cap, MARGIN * plant.likely_cap())
+        return next_cap(plant, solved.space.cap, aim)
 
     return grow(solve, first_cap(plant) if first is None else first, enough, larger)
 

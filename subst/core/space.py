@@ -14,11 +14,9 @@ from subst.core.events import (
     Event,
     Plant,
     Reading,
-    Step,
     ask,
     count_instants,
     ends,
-    stock_in,
 )
 from subst.core.grid import link, points
 from subst.core.mdp import MDP
@@ -65,7 +63,7 @@ def build(plant: Plant, cap: int, read: Callable[[Plant, Ints], Reading] = ask) 
     first_option, rewards, first_branch, chances, steps = _by_option(events)
     _check_size(cap, x.shape[1], len(steps))
     allowed, probability = _masks(reading), by_state(chances)
-    target, origin = link(x, counted, np.array(steps), first_branch, probability, allowed)
+    target, origin = link(x, counted, steps, first_branch, probability, allowed)
     mdp = MDP(
         running=0.0 - reading.running_cost,
         rate=reading.rates,
@@ -77,7 +75,7 @@ def build(plant: Plant, cap: int, read: Callable[[Plant, Ints], Reading] = ask) 
         allowed=allowed,
         instants=count_instants(events),
     )
-    longest_rise = max(0, *[stock_in(axes, step) for step in set(steps)])
+    longest_rise = max(0, *(steps @ counted).tolist())
     edge = int(below[max(len(below) - 1 - longest_rise, 0)])
     return Space(plant, axes, cap, x, events, costs, mdp, origin, edge)
 
@@ -103,7 +101,7 @@ def _masks(reading: Reading) -> Mask:
     return allowed
 
 
-def _by_option(events: list[Event]) -> tuple[Ints, list[ByState], Ints, list[ByState], list[Step]]:
+def _by_option(events: list[Event]) -> tuple[Ints, list[ByState], Ints, list[ByState], Ints]:
     """The options and their branches, end to end as in `MDP`."""
     first_option, reward, first_branch, probability, steps = [0], [], [0], [], []
     for event in events:
@@ -115,7 +113,8 @@ def _by_option(events: list[Event]) -> tuple[Ints, list[ByState], Ints, list[ByS
                     probability.append(chance)
             first_branch.append(len(steps))
         first_option.append(len(reward))
-    return np.array(first_option, Index), reward, np.array(first_branch, Index), probability, steps
+    options, branches = np.array(first_option, Index), np.array(first_branch, Index)
+    return options, reward, branches, probability, np.array(steps)
 
 
 def by_state(columns: list[ByState]) -> Floats:

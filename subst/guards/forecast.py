@@ -52,9 +52,10 @@ def optimise_or_refuse(
 
 def _nears_the_limit(space: Space) -> bool:
     """Whether the space is large enough to judge by, and the next would be costly."""
+    if space.x.shape[1] <= min(FORECAST_STATES, state_limit(space.axes) // 6):
+        return False
     following = next_cap(space.plant, space.cap, MARGIN * space.plant.likely_cap())
-    large = space.x.shape[1] > min(FORECAST_STATES, state_limit(space.axes) // 6)
-    return large and 2 * following > largest_cap(space.axes)
+    return 2 * following > largest_cap(space.axes)
 
 
 def time_at_limit(last: Solved, before: Solved | None) -> float:

@@ -23,6 +23,7 @@ from subst.runtime.progress import Task
 
 if TYPE_CHECKING:
     import pandas as pd
+    from scipy.sparse import csr_array
 
 BATCHES = 30  # one more is run first, and discarded as warm-up
 STUDENT_T = 2.0452296  # the 97.5% point of Student's t with BATCHES - 1 degrees of freedom
@@ -34,8 +35,6 @@ SEVERAL_CLASSES = (
     f" or takes too long to settle; so the interval is from {BATCHES} separate runs, and may still"
     " miss a fate that is rare or slow to come; `evaluate` gives the exact mean"
 )
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
 
 @dataclass(frozen=True, repr=False)

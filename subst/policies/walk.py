@@ -94,8 +94,7 @@ def walk(
 
     `dwell` adds up the time in each cell, after the first batch. The first events go into the rows
     of `log`: the wait before each, the money since the last, its option, and the state that it
-    leads to. Returns the axis that left the box, or else how the walk ended, and the number of
-    rows.
+    leads to. Returns the axis that left the box, or how the walk ended, and the number of rows.
     """
     low, high, instants, rates, running_cost, chosen, rewards, first_step, chances, steps = box
     rows = taken_so_far = 0

@@ -87,7 +87,6 @@ class _Trials:
             solved = follow(self.space, replace(self.fitted, rule=rule), self.optimum.share)
             values = solved.values
             self.effort += len(values.gain) + 8 * values.visited.sum()
-
             sound = values.finished and solved.time_at_cap < TIME_AT_CAP
             self.known[rule] = solved.gain if sound else -math.inf
         return self.known[rule]

@@ -1,13 +1,14 @@
-"""Other solvers, each given the uniformised MDP (4.5) in the form that it likes best.
+"""Other solvers, each given the uniformised MDP in the form that it likes best.
 
-A peer is a function of a model, a cap and the rough size of the answer. It does its set-up, which
-is not timed, and returns the solve step, which gives profit per unit time. The MDP is built here,
-not by `subst`.
+A peer is a function of a described MDP, a cap, the rough size of the answer and a tolerance
+relative to that. It does its set-up, which is not timed, and returns the solve step, which gives
+profit per unit time. The MDP is built here, not by `subst`.
 """
 
 from collections.abc import Callable
+from functools import reduce
 from importlib.util import find_spec
-from itertools import product
+from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,91 +16,75 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from subst import Model
+from benchmarks.descriptions import Description
 
 Solve = Callable[[], float]
 
-TOLERANCE = 1e-4  # relative to the gain, for the peers whose own is absolute
 
-
-def joint_actions(m: Model) -> list[tuple[str, list[tuple[float, float, int, int]]]]:
-    """Each joint action: where it is open, and its (chance, reward, dx1, dx2) for one tick."""
-    costs = m.scheme == "costs"
-    c1, c2 = (m.lost_sales * m.s1, m.lost_sales * m.s2) if costs else (0, 0)
-    make = [
-        ("(x1>=0)", [(m.mu, 0, 0, 0)]),
-        ("(x1+x2<cap)", [(m.mu * m.p, 0, 1, 0), (m.mu * (1 - m.p), 0, 0, 1)]),
-    ]
-    first = [
-        ("(x1>0)", [(m.lambda1, m.s1, -1, 0)]),
-        ("(x1<1)", [(m.lambda1, -c1, 0, 0)]),
-        ("(x2>0)", [(m.lambda1, 2 * m.s1 - m.s2 if costs else m.s1, 0, -1)]),
-    ]
-    second = [("(x2>0)", [(m.lambda2, m.s2, 0, -1)]), ("(x2<1)", [(m.lambda2, -c2, 0, 0)])]
-    if costs:
-        second.append(("(x2<1)&(x1>0)", [(m.lambda2, 2 * m.s1 - m.s2 - m.alpha * c2, -1, 0)]))
-    return [
-        (
-            "&".join(guard for guard, _ in parts),
-            [(rate / clock(m), *rest) for _, moves in parts for rate, *rest in moves],
-        )
-        for parts in product(make, first, second)
-    ]
-
-
-def clock(m: Model) -> float:
-    return m.mu + m.lambda1 + m.lambda2
-
-
-def matrices(m: Model, cap: int) -> tuple[np.ndarray, np.ndarray, sparse.csr_array]:
+def matrices(m: Description, cap: int) -> tuple[np.ndarray, np.ndarray, sparse.csr_array]:
     """One row for each open (state, action), in order of state: its state, reward and jumps."""
-    x1, x2 = np.nonzero(np.add.outer(np.arange(cap + 1), np.arange(cap + 1)) <= cap)
-    number = np.zeros((cap + 1, cap + 1), int)
-    number[x1, x2] = np.arange(len(x1))
-    holding = (m.holding[0] * x1 + m.holding[1] * x2) / clock(m)
+    inside = reduce(np.add.outer, [np.arange(cap + 1)] * len(m.variables)) <= cap
+    x, number = np.array(inside.nonzero()), inside.cumsum().reshape(inside.shape) - 1
+    holding = sum(h * stock for h, stock in zip(m.holding, x, strict=True)) / m.clock
     states, rewards, blocks = [], [], []
-    for guard, moves in joint_actions(m):
-        (s,) = np.nonzero(eval(guard, {"x1": x1, "x2": x2, "cap": cap}))  # PRISM, and Python too
+    for guard, moves in m.actions:
+        (s,) = np.nonzero(eval(guard, dict(zip(m.variables, x, strict=True), cap=cap)))
         chances = np.repeat([chance for chance, *_ in moves], len(s))
-        ends = np.concatenate([number[x1[s] + dx1, x2[s] + dx2] for *_, dx1, dx2 in moves])
+        ends = np.concatenate([number[*(x[:, s].T + step).T] for *_, step in moves])
         rows = np.tile(np.arange(len(s)), len(moves))
-        blocks.append(sparse.csr_array((chances, (rows, ends)), (len(s), len(x1))))
-        rewards.append(sum(chance * reward for chance, reward, *_ in moves) - holding[s])
+        blocks.append(sparse.csr_array((chances, (rows, ends)), (len(s), len(holding))))
+        rewards.append(sum(chance * reward for chance, reward, _ in moves) - holding[s])
         states.append(s)
     state = np.concatenate(states)
     order = state.argsort(kind="stable")
     return state[order], np.concatenate(rewards)[order], sparse.vstack(blocks, "csr")[order]
 
 
-def storm(m: Model, cap: int, profit_rate: float) -> Solve:
+def prism(m: Description, cap: int, bonus: float, sign: int) -> str:
+    """The MDP in the PRISM language. A tick pays `sign` times its reward, and `bonus` besides."""
+    commands, rewards = [], []
+    for a, (guard, moves) in enumerate(m.actions):
+        jumps = (
+            f"{chance:.17f}:"
+            + "&".join(f"({x}'={x}+({dx}))" for x, dx in zip(m.variables, step, strict=True))
+            for chance, _, step in moves
+        )
+        commands.append(f"[a{a}] {guard} -> {' + '.join(jumps)};")
+        rewards.append(f"[a{a}] true : {sign * sum(c * reward for c, reward, _ in moves):.17f};")
+    ranges = " ".join(f"{x} : [0..cap];" for x in m.variables)
+    holding = " ".join(
+        f"- {sign * h / m.clock:.17f}*{x}" for x, h in zip(m.variables, m.holding, strict=True)
+    )
+    return f"""mdp const int cap = {cap};
+        module plant {ranges} {" ".join(commands)} endmodule
+        rewards true : {bonus:.17f} {holding}; {" ".join(rewards)} endrewards"""
+
+
+def storm(m: Description, cap: int, profit_rate: float, _: float) -> Solve:
     """The Storm model checker, with its defaults: value iteration to 1e-6, relative.
 
-    Its stopping rule needs a positive gain, so every tick is paid a constant, taken off after.
-    The constant keeps the gain's size, and so the meaning of the tolerance.
+    Its stopping rule needs a positive gain. So it minimises cost if the plant earns nothing.
+    Otherwise every tick is paid a constant, taken off after. The constant keeps the gain's size,
+    and so the meaning of the tolerance.
     """
     import stormpy
 
-    gain = profit_rate / clock(m)
-    bonus = 0.01 * gain if gain > 0 else -2 * gain
-    commands, rewards = [], []
-    for a, (guard, moves) in enumerate(joint_actions(m)):
-        jumps = (f"{c:.17f}:(x1'=x1+({dx1}))&(x2'=x2+({dx2}))" for c, _, dx1, dx2 in moves)
-        commands.append(f"[a{a}] {guard} -> {' + '.join(jumps)};")
-        rewards.append(f"[a{a}] true : {sum(c * reward for c, reward, *_ in moves):.17f};")
-    h1, h2 = (h / clock(m) for h in m.holding)
-    text = f"""mdp const int cap = {cap};
-        module plant x1 : [0..cap]; x2 : [0..cap]; {" ".join(commands)} endmodule
-        rewards true : {bonus:.17f} - {h1:.17f}*x1 - {h2:.17f}*x2; {" ".join(rewards)} endrewards"""
+    gain = profit_rate / m.clock
+    if any(reward > 0 for _, moves in m.actions for _, reward, _ in moves):
+        goal, sign, bonus = "Rmax", 1, 0.01 * gain if gain > 0 else -2 * gain
+    else:
+        goal, sign, bonus = "Rmin", -1, 0.0
     with TemporaryDirectory() as folder:
         path = Path(folder, "plant.prism")
-        path.write_text(text, encoding="ascii")
+        path.write_text(prism(m, cap, bonus, sign), encoding="ascii")
         program = stormpy.parse_prism_program(str(path))
-    (query,) = stormpy.parse_properties("Rmax=? [LRA]", program)
+    (query,) = stormpy.parse_properties(f"{goal}=? [LRA]", program)
     built = stormpy.build_model(program, [query])
-    return lambda: (stormpy.model_checking(built, query).get_value_vector()[0] - bonus) * clock(m)
+    scale = sign * m.clock
+    return lambda: (stormpy.model_checking(built, query).get_value_vector()[0] - bonus) * scale
 
 
-def quantecon(m: Model, cap: int, _: float) -> Solve:
+def quantecon(m: Description, cap: int, *_: float) -> Solve:
     """Policy iteration with SciPy's sparse LU, in state-action form.
 
     It has no average-reward criterion, so it discounts by very little. Any less may never settle.
@@ -110,11 +95,11 @@ def quantecon(m: Model, cap: int, _: float) -> Solve:
     action, beta = np.arange(len(state)) - state.searchsorted(state), 1 - 1e-7
     solver = DiscreteDP(reward, sparse.csr_matrix(jumps), beta, state, action)
     solver.compute_greedy(np.zeros(solver.num_states))  # loads its compiled code
-    return lambda: solver.solve("policy_iteration").v[0] * (1 - beta) * clock(m)
+    return lambda: solver.solve("policy_iteration").v[0] * (1 - beta) * m.clock
 
 
-def mdpsolver(m: Model, cap: int, profit_rate: float) -> Solve:
-    """Modified policy iteration in C++, with 10 sweeps to a policy, to 1e-4 of the gain."""
+def mdpsolver(m: Description, cap: int, profit_rate: float, tolerance: float) -> Solve:
+    """Modified policy iteration in C++, with 10 sweeps to a policy."""
     import mdpsolver
 
     state, reward, jumps = matrices(m, cap)
@@ -122,7 +107,7 @@ def mdpsolver(m: Model, cap: int, profit_rate: float) -> Solve:
     lists = jumps.tolil()
 
     def by_state(rows: np.ndarray) -> list:
-        return [rows[a:b].tolist() for a, b in zip(cuts, cuts[1:], strict=False)]
+        return [rows[a:b].tolist() for a, b in pairwise(cuts)]
 
     solver = mdpsolver.model()
     solver.mdp(
@@ -131,27 +116,27 @@ def mdpsolver(m: Model, cap: int, profit_rate: float) -> Solve:
         tranMatColumns=by_state(lists.rows),
     )
 
-    tolerance = TOLERANCE * abs(profit_rate) / clock(m)
+    tolerance *= abs(profit_rate) / m.clock
 
     def solve() -> float:
         solver.solve(criterion="average", tolerance=tolerance, parIterLim=10, parallel=False)
         value = np.array(solver.getValueVector())
-        return ((reward + jumps @ value)[: cuts[1]].max() - value[0]) * clock(m)
+        return ((reward + jumps @ value)[: cuts[1]].max() - value[0]) * m.clock
 
     return solve
 
 
-def highs(m: Model, cap: int, _: float) -> Solve:
+def highs(m: Description, cap: int, *_: float) -> Solve:
     """The linear program in the shares of time spent in each state and action."""
     state, reward, jumps = matrices(m, cap)
     rows, n = jumps.shape
     leaves = sparse.csr_array((np.ones(rows), (np.arange(rows), state)), jumps.shape)
     balance = sparse.vstack([(jumps - leaves).T, np.ones((1, rows))], "csc")
-    return lambda: -linprog(-reward, A_eq=balance, b_eq=[0] * n + [1]).fun * clock(m)
+    return lambda: -linprog(-reward, A_eq=balance, b_eq=[0] * n + [1]).fun * m.clock
 
 
-def pymdptoolbox(m: Model, cap: int, profit_rate: float) -> Solve:
-    """Relative value iteration in numpy, to 1e-4 of the gain. All states need as many actions."""
+def pymdptoolbox(m: Description, cap: int, profit_rate: float, tolerance: float) -> Solve:
+    """Relative value iteration in numpy. All states need as many actions."""
     from mdptoolbox import mdp
 
     state, reward, jumps = matrices(m, cap)
@@ -159,18 +144,18 @@ def pymdptoolbox(m: Model, cap: int, profit_rate: float) -> Solve:
     rows = [first + a % count for a in range(count.max())]
     mdp._util.check = lambda *_: None  # its check of the input makes the matrices dense
     chances = [sparse.csr_matrix(jumps[r]) for r in rows]
-    tolerance = TOLERANCE * abs(profit_rate) / clock(m)
+    tolerance *= abs(profit_rate) / m.clock
     solver = mdp.RelativeValueIteration(chances, reward[rows].T, tolerance, max_iter=10**9)
 
     def solve() -> float:
         solver.run()
-        return solver.average_reward * clock(m)
+        return solver.average_reward * m.clock
 
     return solve
 
 
 PEERS = {
-    "QuantEcon": quantecon,  # first, since its time is the limit for the rest on large plants
+    "QuantEcon": quantecon,
     "Storm": storm,
     "mdpsolver": mdpsolver,
     "HiGHS": highs,

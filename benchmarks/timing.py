@@ -8,11 +8,22 @@ from pathlib import Path
 from typing import NamedTuple
 
 import subst
+from benchmarks.descriptions import describe
 from benchmarks.peers import PEERS, Solve
 from subst.runtime import interpreter
 
 REPEAT_FOR = 1.0  # seconds; the best of the repeats counts, for every solver alike
 SET_UP_LIMIT = 600.0
+
+
+class Problem(NamedTuple):
+    """What a solver is asked. `subst` gets just the plant and the options."""
+
+    plant: subst.Plant
+    options: dict[str, float]
+    cap: int
+    profit_rate: float  # which gives the peers the scale of their tolerance
+    tolerance: float
 
 
 class Timing(NamedTuple):
@@ -21,11 +32,11 @@ class Timing(NamedTuple):
     megabytes: float | None
 
 
-def measure(solver: str, model: subst.Model, cap: int, rough: float, limit: float) -> Timing:
+def measure(solver: str, problem: Problem, limit: float) -> Timing:
     """Time "subst" or a peer. The limit applies to each solve, not to the set-up."""
     ours, theirs = multiprocessing.Pipe()
     process = multiprocessing.get_context("spawn").Process(
-        target=_repeat, args=(theirs, solver, model, cap, rough)
+        target=_repeat, args=(theirs, solver, problem)
     )
     process.start()
     theirs.close()
@@ -42,11 +53,20 @@ def measure(solver: str, model: subst.Model, cap: int, rough: float, limit: floa
         process.join()
 
 
-def _repeat(parent: Connection, solver: str, model: subst.Model, cap: int, rough: float) -> None:
-    prepare = PEERS.get(solver, _subst)
+def prepare(solver: str, problem: Problem) -> Solve:
+    """Do what is not timed, and return what is. For `subst`, that is from parameters to answer."""
+    plant, options, cap, profit_rate, tolerance = problem
+    if solver != "subst":
+        return PEERS[solver](describe(plant), cap, profit_rate, tolerance)
+    interpreter.retire()
+    subst.optimal(plant, **options | {"cap": min(cap - 1, 32)})  # loads the compiled code
+    return lambda: subst.optimal(type(plant)(**vars(plant)), **options).profit_rate
+
+
+def _repeat(parent: Connection, solver: str, problem: Problem) -> None:
     best, began = float("inf"), time.perf_counter()
     for repeat in range(1, 1001):
-        solve = prepare(model, cap, rough)  # afresh, so that none starts from its last answer
+        solve = prepare(solver, problem)  # afresh, so that none starts from its last answer
         parent.send(None)
         start = time.perf_counter()
         profit_rate = solve()
@@ -66,10 +86,3 @@ def _peak_megabytes() -> float:
     import resource
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-
-
-def _subst(model: subst.Model, *_: float) -> Solve:
-    """From parameters to answer: `subst` is not told the cap."""
-    interpreter.retire()
-    subst.optimal(model, cap=32)  # loads the compiled code
-    return lambda: subst.optimal(subst.Model(**vars(model))).profit_rate

@@ -1,10 +1,8 @@
 """How long a reader waits: for a first answer, for the compiler, and for `tuned`."""
 
-import io
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from pathlib import Path
@@ -13,7 +11,6 @@ from typing import NamedTuple
 from benchmarks.plants import BASE, DEEP
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "b7cc5f9"  # whose `tuned` solved for every rule that it tried
 TURNS = 3  # the best counts
 
 FLAGS = "--h 5 --mu 0.5 --p 0.4 --lambda1 0.2 --lambda2 0.2 --s1 500 --s2 1000"
@@ -57,11 +54,11 @@ class Tuning(NamedTuple):
     worst_gap: float
 
 
-def python(*arguments: str, folder: Path = ROOT, **environment: str) -> tuple[float, str]:
-    """The seconds that a new process takes, with the `subst` of `folder`, and what it prints."""
-    start, variables = time.perf_counter(), os.environ | environment | {"PYTHONPATH": str(folder)}
+def python(*arguments: str, **environment: str) -> tuple[float, str]:
+    """The seconds that a new process takes, with the `subst` of this folder, and what it prints."""
+    start, variables = time.perf_counter(), os.environ | environment | {"PYTHONPATH": str(ROOT)}
     printed = subprocess.check_output(
-        [sys.executable, *arguments], cwd=folder, env=variables, text=True, stderr=subprocess.PIPE
+        [sys.executable, *arguments], cwd=ROOT, env=variables, text=True, stderr=subprocess.PIPE
     )
     return time.perf_counter() - start, printed
 
@@ -79,25 +76,10 @@ def starts() -> Start:
     return Start(*zip(best[:3], best[3:], strict=True))
 
 
-def tunings() -> dict[str, list[Tuning]]:
-    """`tuned` on the deep plant and on the thesis's, now and in `RELEASE` if git has that."""
-    with tempfile.TemporaryDirectory() as old:
-        folders = {"now": ROOT} | ({RELEASE: Path(old)} if _export(old) else {})
-        turns = [{name: _tune(folders[name]) for name in folders} for _ in range(TURNS)]
-    return {name: list(map(min, *(turn[name] for turn in turns))) for name in folders}
-
-
-def _tune(folder: Path) -> list[Tuning]:
-    lines = python("-c", TUNING, folder=folder)[1].splitlines()
-    return [Tuning(*map(float, line.split())) for line in lines]
-
-
-def _export(folder: str) -> bool:
-    try:
-        command = ["git", "archive", RELEASE, "subst"]
-        packed = subprocess.check_output(command, cwd=ROOT, stderr=subprocess.DEVNULL)
-    except (OSError, subprocess.CalledProcessError):
-        return False
-    with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
-        archive.extractall(folder, filter="data")
-    return True
+def tunings() -> list[Tuning]:
+    """`tuned` on the deep plant, and on the thesis's."""
+    turns = [python("-c", TUNING)[1].splitlines() for _ in range(TURNS)]
+    return [
+        min(Tuning(*map(float, line.split())) for line in lines)
+        for lines in zip(*turns, strict=True)
+    ]

@@ -11,7 +11,7 @@ import numpy as np
 
 from subst.core.events import Axis, Event, Instant, Option, Plant, ends, total_stock
 from subst.plants.checks import is_built_in
-from subst.plants.options import available
+from subst.plants.options import available, can_always_wait
 from subst.runtime import Floats, Ints, Mask
 
 REAL = 1e-9  # a share of time that can show in the profit
@@ -27,7 +27,11 @@ def switched_off(plant: Plant, events: list[Event], x: Ints, time: Floats, cap: 
     def extended(x: Ints) -> Ints:
         return x if cap is None else np.vstack([x, total_stock(axes, x)])
 
-    for event in (event for event in events if not isinstance(event, Instant)):
+    has_backlog = any(axis.low for axis in axes)
+    for event in events:
+        by_chance = any(len(option.steps) > 1 for option in event.options)
+        if isinstance(event, Instant) or can_always_wait(event) or not (has_backlog or by_chance):
+            continue
         off = time * (event.rate > 0) * ~available(axes, [event], x, cap).any(axis=1)
         if off.sum() <= REAL:
             continue

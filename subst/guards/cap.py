@@ -21,12 +21,20 @@ This is a guard, not a theorem. `certificate` has the theorem for the thesis's m
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import reduce
 
 import numpy as np
 
 from subst.core import Axis, Option, ParameterError, Plant, Solved, Space, TooLargeError
-from subst.core.events import Reading, count_instants, holds_all, total_stock
+from subst.core.events import (
+    ByState,
+    Event,
+    Instant,
+    Reading,
+    count_instants,
+    holds_all,
+    total_stock,
+)
 from subst.core.growth import GROWTH, StoppingRule, clear_of_cap, grow, matters, small_cap
 from subst.core.space import largest_cap, state_limit
 from subst.guards import truncation
@@ -34,7 +42,7 @@ from subst.guards.forecast import TOLERABLE
 from subst.guards.sampling import RUNG, read_sample
 from subst.guards.truncation import backlog, depth_of, near_floor, stated_axes, with_floor
 from subst.plants.checks import events_of, is_built_in, own_guess
-from subst.plants.options import available, is_open, longest_steps, mean_step
+from subst.plants.options import available, can_always_wait, is_open, longest_steps, mean_step
 from subst.plants.variant import has_setups
 from subst.runtime import Floats, Ints, Mask
 from subst.sparse.graph import communicating_classes
@@ -146,7 +154,7 @@ def _as_used(space: Space) -> tuple[Axis, ...]:
     longest = max(abs(n) for e in space.events for o in e.options for step in o.steps for n in step)
     room = space.cap - sum(axis.high or 0 for axis in space.axes if axis.stock)
     axes = []
-    for axis, values in zip(stated_axes(space.plant), space.x[:, reached], strict=True):
+    for axis, values in zip(stated_axes(space.plant), space.x.take(reached, axis=1), strict=True):
         if axis.high is None and 2 * (values.max() + longest) < room:
             axis = axis._replace(high=int(values.max()))
         if axis.low is None and 2 * (longest - values.min()) < depth_of(space):
@@ -175,26 +183,33 @@ def _largest_useful(
     far, reach = read_sample(space.plant, axes, 2 * largest_cap(stated_axes(space.plant)))
     if far is None:
         return np.inf
-    total, sampled = size(axes, far.x), _options(axes, far, space)
-    need, timed = far.running_cost + gain, slice(sampled.instants, None)
+    total, menus = size(axes, far.x), _menus(axes, far)
+    need, instants = far.running_cost + gain, count_instants(far.events)
     # A state that cannot earn its keep may still lie on the way to a better closed class.
     least = _last_to_open(axes, far, total) if _gain_varies(solved) else 0
 
-    def largest(prices: Floats) -> float:
-        best = np.full(sampled.rates.shape, -np.inf)
-        np.maximum.at(best.T, sampled.event, (sampled.reward + sampled.drift @ prices).T)
-        income = (sampled.rates[:, timed] * best[:, timed]).sum(axis=1) + sampled.pull @ prices
-        paying = (best[:, : sampled.instants] > SAME * np.abs(prices).max()).any(axis=1)
+    def largest(rewards: list[list], pull: ByState = 0.0, rounding: float = 0.0) -> float:
+        income, paying = pull, np.zeros(len(total), bool)
+        for event, menu in zip(far.events, rewards, strict=True):
+            best = reduce(np.maximum, menu)
+            if isinstance(event, Instant):
+                paying |= best > rounding
+            else:
+                income = income + event.rate * best
         highest = total[paying | (income > need + SAME * abs(gain))].max(initial=0)
         if highest * RUNG > reach:
             return np.inf
         return max(total[total > highest].min(initial=total.max()), least)  # the sample has gaps
 
-    rough = largest(np.zeros(len(axes)))
-    if rough <= room or (space.x.shape[1] <= CHEAP and not (sampled.instants and rough == np.inf)):
+    rough = largest([[option.reward for option in menu] for menu in menus])
+    if rough <= room or (space.x.shape[1] <= CHEAP and not (instants and rough == np.inf)):
         return rough
-    prices = _best_prices(sampled, need, total >= total[total <= room].max(initial=0))
-    return rough if prices is None else min(rough, largest(prices))
+    pull = space.discount * (space.x[:, space.origin] - far.x.T).astype(float)
+    prices = _best_prices(far, menus, pull, need, total >= total[total <= room].max(initial=0))
+    if prices is None:
+        return rough
+    priced = [[o.reward + mean_step(o, len(total)) @ prices for o in menu] for menu in menus]
+    return min(rough, largest(priced, pull @ prices, SAME * np.abs(prices).max()))
 
 
 def _last_to_open(axes: tuple[Axis, ...], far: Reading, sizes: Ints) -> int:
@@ -204,56 +219,57 @@ def _last_to_open(axes: tuple[Axis, ...], far: Reading, sizes: Ints) -> int:
     return max((sizes[column].min() for column in possible.T if column.any()), default=0)
 
 
-class _Options(NamedTuple):
-    """Each option in each sampled state, and doing nothing if that can be.
+def _menus(axes: tuple[Axis, ...], far: Reading) -> list[list[Option]]:
+    """The options of each event, and doing nothing if that can be.
 
-    An event's options are listed whatever their masks, which may open between the states sampled.
+    They are listed whatever their masks, which may open between the states sampled.
     """
-
-    event: Ints  # [option]
-    reward: Floats  # [state, option]
-    drift: Floats  # [state, option, axis] the mean step
-    rates: Floats  # [state, event]
-    pull: Floats  # [state, axis] the drift per unit time that discounting adds
-    instants: int
-
-
-def _options(axes: tuple[Axis, ...], far: Reading, space: Space) -> _Options:
-    rates, n, rows = far.rates, far.x.shape[1], []
-    nothing = Option("", {(0,) * len(axes): 1.0})
-    for e, event in enumerate(far.events):
-        options = [option for option in event.options if option.where is not False]
-        if not options or (rates[:, e] * ~available(axes, [event], far.x).any(axis=1)).any():
-            options.append(nothing)
-        for option in options:
-            reward = np.broadcast_to(option.reward, n)
+    menus = []
+    for event in far.events:
+        menu = [option for option in event.options if option.where is not False]
+        if isinstance(event, Instant):
             # With no rate to limit it, an instant would defeat any prices even where it is closed.
-            if e < count_instants(far.events):
+            for k, option in enumerate(menu):
                 open_ = is_open(axes, option, far.x)
-                reward = np.where(open_ | ~open_.any(), reward, -np.inf)
-            rows.append((e, reward, mean_step(option, n)))
-    owner, reward, drift = (np.stack(column, axis=-1) for column in zip(*rows, strict=True))
-    pull = space.discount * (space.x[:, space.origin] - far.x.T).astype(float)
-    return _Options(owner, reward, drift.swapaxes(1, 2), rates, pull, count_instants(far.events))
+                reward = np.where(open_ | ~open_.any(), option.reward, -np.inf)
+                menu[k] = Option(option.name, option.steps, reward)
+        if not menu or _may_pass(axes, event, far.x):
+            menu.append(Option("", {(0,) * len(axes): 1.0}))
+        menus.append(menu)
+    return menus
 
 
-def _best_prices(sampled: _Options, need: Floats, beyond: Mask) -> Floats | None:
-    """The prices that leave the states `beyond` furthest short of their need: a linear program."""
+def _may_pass(axes: tuple[Axis, ...], event: Event, x: Ints) -> bool:
+    """Whether the event can happen in one of these states with no option open."""
+    if isinstance(event, Instant) or can_always_wait(event):
+        return False
+    return not (available(axes, [event], x).any(axis=1) | (event.rate == 0)).all()
+
+
+def _best_prices(
+    far: Reading, menus: list[list[Option]], pull: Floats, need: Floats, beyond: Mask
+) -> Floats | None:
+    """The prices that leave the states `beyond` furthest short of their need: a linear program.
+
+    `pull[state, axis]` is the drift per unit time that discounting adds.
+    """
     from scipy.optimize import linprog  # slow to import, and seldom wanted
 
-    events, axes = sampled.rates.shape[1], sampled.pull.shape[1]
-    owner = np.broadcast_to(sampled.event, sampled.reward.shape)
+    (n, axes), events, instants = pull.shape, len(menus), count_instants(far.events)
     # Any prices give a bound, so one bracket for each event may serve for all states.
-    cases = np.dstack([owner, sampled.reward, sampled.drift])[
-        beyond[:, None] & (sampled.reward > -np.inf)
+    rows = [
+        np.column_stack([np.full(n, e), np.full(n, option.reward), mean_step(option, n)])[beyond]
+        for e, menu in enumerate(menus)
+        for option in menu
     ]
-    cases = np.unique(cases, axis=0)
+    cases = np.unique(np.vstack(rows), axis=0)
+    cases = cases[cases[:, 1] > -np.inf]
     # The variables are the prices, each event's best bracket, and the largest excess.
     brackets = -np.eye(events)[cases[:, 0].astype(int)]
     options = np.hstack([cases[:, 2:], brackets, np.zeros((len(cases), 1))])
-    states = np.hstack([sampled.pull, sampled.rates, -np.ones((len(need), 1))])[beyond]
+    states = np.hstack([pull, far.rates, -np.ones((n, 1))])[beyond]
     bounds: list = [(None, None)] * (axes + events) + [(-np.abs(need[beyond]).max(), None)]
-    bounds[axes : axes + sampled.instants] = [(0, 0)] * sampled.instants
+    bounds[axes : axes + instants] = [(0, 0)] * instants
     objective = np.eye(len(bounds))[-1]
     limits = np.concatenate([-cases[:, 1], need[beyond]])
     result = linprog(objective, np.vstack([options, states]), limits, bounds=bounds)

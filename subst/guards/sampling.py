@@ -8,7 +8,7 @@ import numpy as np
 
 from subst.core import Axis, Plant
 from subst.core.events import Reading, total_stock
-from subst.plants.checks import read
+from subst.plants.checks import read, reread
 from subst.runtime import Ints
 
 DENSE = 32  # every stock up to here is sampled
@@ -61,10 +61,13 @@ def read_sample(plant: Plant, axes: tuple[Axis, ...], reach: int) -> tuple[Readi
     A sound plant's formulas need not hold where stock never goes. They may fail there, or, like
     x**4, overflow in silence, which shows as a different answer in floating point.
     """
-    in_floats = _same_in_floats(plant, _try_reading(plant, sample(axes, min(reach, NEAR))))
+    near = sample(axes, min(reach, NEAR))
     while True:
         reading = _try_reading(plant, sample(axes, reach))
-        if reach == 0 or (reading and (not in_floats or _same_in_floats(plant, reading))):
+        if reach == 0 or _same_in_floats(plant, reading):
+            return reading, reach
+        # A plant that differs even near 0 just cannot take floats, say because it indexes by them.
+        if reading and not _same_in_floats(plant, _try_reading(plant, near)):
             return reading, reach
         reach = 2 * reach // 3
 
@@ -76,8 +79,15 @@ def _try_reading(plant: Plant, x: Ints) -> Reading | None:
 
 
 def _same_in_floats(plant: Plant, whole: Reading | None) -> bool:
-    if whole is None or (floats := _try_reading(plant, whole.x.astype(float))) is None:
+    if whole is None:
         return False
+    try:
+        with np.errstate(all="ignore"):
+            floats = reread(plant, whole, slice(None), float)
+    except Exception:
+        return False
+    if floats is None:
+        return True
     pairs = [(whole.running_cost, floats.running_cost), (whole.rates, floats.rates)]
     pairs += [(a.reward, b.reward) for a, b in zip(whole.options, floats.options, strict=False)]  # type: ignore[misc]
     return all(np.allclose(*pair) for pair in pairs)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from subst.core import Axis, Plant, Solved, largest_cap
+from subst.core import Axis, Event, Plant, Solved, largest_cap
 from subst.core import parameters as valid
 from subst.core.events import Reading, count_instants, holds_all, option_names
 from subst.core.growth import GROWTH, at_once, grow, small_cap
@@ -13,8 +13,8 @@ from subst.guards.forecast import optimise_or_refuse
 from subst.guards.sampling import read_sample, sample
 from subst.guards.truncation import Floored, near_floor
 from subst.plants.checks import check_axes, check_by_state, check_is_plant, is_built_in, read
-from subst.plants.options import available, mean_step
-from subst.runtime import Floats, Mask
+from subst.plants.options import available, can_always_wait, mean_step
+from subst.runtime import Mask
 
 RUNAWAY_STATES = 1000  # enough to see stock that runs away
 RUNAWAY_TIME = 1e-4  # the share of time at the cap that shows it
@@ -82,24 +82,23 @@ def _suspicions(
 
     Each is what moves, the cause, those axes, and the way: 1 for up and -1 for down.
     """
-    axes, options, rates = plant.axes, far.options, far.rates
-    rates[:, : count_instants(far.events)] = OFTEN * rates.sum(axis=1, keepdims=True)
-    possible = available(axes, far.events, far.x) & (rates[:, far.owners] > 0)
-    drifts = np.stack([mean_step(option, len(rates)) for option in options], axis=1)
+    axes, running_cost = plant.axes, far.running_cost
+    distance = np.abs(far.x).sum(axis=0)
     for group, way in _open_ends(axes):
-        height, drift = way * far.x[group].sum(axis=0), way * drifts[..., group].sum(axis=2)
+        height = way * far.x[group].sum(axis=0)
         high = 2 * height > reach
-        raising = (possible & (drift > 0))[high].any(axis=0)
+        ray = running_cost[high & (height == distance)]  # the other axes at 0
+        rise = way * (ray[1:] - ray[:-1]).sum() if len(group) == 1 else np.inf
+        may_force = any(_may_force(event, group, way) for event in far.events)
+        if rise > 0 and not may_force:
+            continue
+        raising, forced = _drifts(axes, far, high, group, way)
         if not raising.any():
             continue
         event, option = option_names(far.events)[raising.argmax()]
         what = " + ".join(repr(axes[i].name) for i in group)
         what += f", which option {option!r} of event {event!r} {'raises' if way > 0 else 'lowers'}"
-        least = _least_drifts(far, possible, drift)[high] * rates[high]
-        forced = (least.max(axis=1) > 0).all() and (least.sum(axis=1) >= -1e-12 * least.max()).all()
-        ray = high & (height == np.abs(far.x).sum(axis=0))  # the other axes at 0
-        rise = way * np.diff(far.running_cost[ray]).sum() if len(group) == 1 else np.inf
-        lowered = any(min(step[i] for i in group) < 0 for o in options for step in o.steps)
+        lowered = any(step[i] < 0 for o in far.options for step in o.steps for i in group)
         counter, free = rise <= 0 and not lowered, rise <= 0 and not stops
         if way > 0:
             causes = {COUNTER: counter, FORCED: forced, PAID: rise < 0, FREE: free}
@@ -107,6 +106,12 @@ def _suspicions(
             causes = {FORCED_DOWN: forced, FREE_DOWN: free}
         if cause := next(filter(causes.get, causes), None):  # the first that applies
             yield what, cause, group, way
+
+
+def _may_force(event: Event, group: list[int], way: int) -> bool:
+    """Whether the event has a step that takes one of these axes that way, and might not wait."""
+    moves = (way * step[i] for option in event.options for step in option.steps for i in group)
+    return max(moves, default=0) > 0 and not can_always_wait(event)
 
 
 def _open_ends(axes: Sequence[Axis]) -> Iterator[tuple[list[int], int]]:
@@ -120,11 +125,21 @@ def _open_ends(axes: Sequence[Axis]) -> Iterator[tuple[list[int], int]]:
             yield together, way
 
 
-def _least_drifts(far: Reading, possible: Mask, drift: Floats) -> Floats:
-    """For each state and event, the least drift among the options that are possible."""
-    least = np.full((len(possible), len(far.events)), np.inf)
+def _drifts(
+    axes: Sequence[Axis], far: Reading, high: Mask, group: list[int], way: int
+) -> tuple[Mask, bool]:
+    """The options that take these axes that way in a `high` state, and whether they must go so."""
+    rates = far.rates
+    rates[:, : count_instants(far.events)] = OFTEN * rates.sum(axis=1, keepdims=True)
+    possible = available(axes, far.events, far.x) & (rates[:, far.owners] > 0)
+    drift = way * np.transpose(
+        [mean_step(o, len(rates))[:, group].sum(axis=1) for o in far.options]
+    )
+    least = np.full(rates.shape, np.inf)  # among the options of each event that are possible
     np.minimum.at(least.T, far.owners, np.where(possible, drift, np.inf).T)
-    return np.where(least == np.inf, 0.0, least)
+    least = np.where(least == np.inf, 0.0, least)[high] * rates[high]
+    forced = (least.max(axis=1) > 0) & (least.sum(axis=1) >= -1e-12 * least.max(initial=0))
+    return np.asarray((possible & (drift > 0))[high].any(axis=0)), bool(forced.all())
 
 
 def _runs_away(plant: Plant, group: list[int], way: int, forced: bool) -> bool:

@@ -15,7 +15,7 @@ from subst.core.space import build
 from subst.guards.cycles import staying
 from subst.plants.checks import is_built_in, read, trusted
 from subst.plants.discounting import discounted
-from subst.plants.options import available
+from subst.plants.options import available, can_always_wait, longest_steps
 from subst.plants.setups import under_cap
 from subst.runtime import Floats, Index, Ints, Mask
 from subst.sparse.graph import Graph, communicating_classes
@@ -116,6 +116,8 @@ def nearest(grid: Ints, stock: Sequence[bool], x: Ints) -> Ints:
     A state within the grid is its own. Any other has its largest stocks cut to a common level, as
     high as fits. That keeps the small ones, which decide what is available.
     """
+    if np.array_equal(x, grid[:, : x.shape[1]]):  # as when a table is evaluated under its own cap
+        return np.arange(x.shape[1])
     low, high = grid.min(axis=1, keepdims=True), grid.max(axis=1, keepdims=True)
     shape = (high - low + 1).ravel()
     keys = np.ravel_multi_index(tuple(grid - low), shape)
@@ -141,29 +143,32 @@ def nearest(grid: Ints, stock: Sequence[bool], x: Ints) -> Ints:
 
 
 def possible_moves(mdp: MDP) -> Graph:
-    """The graph of every jump that some policy could make."""
-    option = np.repeat(np.arange(mdp.allowed.shape[1]), np.diff(mdp.first_branch))
+    """The graph of every jump that some policy could make. Any other stays where it is."""
+    states, branches = mdp.target.shape
+    option = np.arange(mdp.allowed.shape[1]).repeat(np.diff(mdp.first_branch))
     possible = (mdp.allowed & _happens(mdp, slice(None)))[:, option]
-    start = np.append(0, possible.sum(axis=1).cumsum()).astype(Index)
-    return Graph(start, mdp.target[possible], np.zeros(0))
+    target = np.where(possible, mdp.target, np.arange(states, dtype=Index)[:, None])
+    return Graph(np.arange(states + 1, dtype=Index) * Index(branches), target.ravel(), np.zeros(0))
 
 
 def _can_be_left(mdp: MDP) -> Mask:
     """The states from which some policy could go where none could come back."""
     graph = possible_moves(mdp)
     label = communicating_classes(graph, 0, True).label
-    tails = np.repeat(label, np.diff(graph.start))
-    return np.isin(label, tails[tails != label[graph.other]])
+    leaves = (label[graph.other].reshape(mdp.target.shape) != label[:, None]).any(axis=1)
+    return np.isin(label, label[leaves])
 
 
 def _events(mdp: MDP) -> Ints:
     """The event of each option."""
-    return np.repeat(np.arange(mdp.rate.shape[1]), np.diff(mdp.first_option))
+    return np.arange(mdp.rate.shape[1]).repeat(mdp.first_option[1:] - mdp.first_option[:-1])
 
 
 def _happens(mdp: MDP, states: Ints | slice) -> Mask:
     """Whether the event of each option [state, option] can happen."""
-    return (mdp.rate[states] > 0)[:, _events(mdp)] | (_events(mdp) < mdp.instants)
+    happens = mdp.rate[states] > 0
+    happens[:, : mdp.instants] = True
+    return happens[:, _events(mdp)]
 
 
 def _cut_short(space: Space, warehouse: int | None) -> None:
@@ -175,14 +180,22 @@ def _cut_short(space: Space, warehouse: int | None) -> None:
     back. Then the option stays open, and its step is cut short at the `nearest` state.
     """
     mdp, axes, x, events = space.mdp, space.axes, space.x, space.events
-    stated = available(stated_axes(space.plant), events, x, warehouse)
-    steps = _steps(events)
-    at = np.flatnonzero((stated & ~mdp.allowed).any(axis=1))
-    allowed, target, total = mdp.allowed[at], mdp.target[at], total_stock(axes, x)
-    closed, event, first = stated[at] & ~allowed, _events(mdp), mdp.first_branch[:-1]
+    floored = isinstance(space.plant, Floored)
+    if space.cap == warehouse and not floored:
+        return  # the solver has set no limit of its own
+    at, total = np.arange(space.edge, x.shape[1]), total_stock(axes, x)
+    if floored:
+        at = np.union1d(at, np.flatnonzero(near_floor(space)))
+    allowed, first = mdp.allowed[at], mdp.first_branch[:-1]
+    lowers = np.logical_or.reduceat(total.take(mdp.target[at]) < total[at, None], first, axis=1)
+    trapped = ~(allowed & lowers & _happens(mdp, at)).any(axis=1, keepdims=True)
+    pressing = [event for event in events if not can_always_wait(event)]
+    if not (floored or trapped.any() or longest_steps(axes, pressing)[0]):
+        return  # the cap closes only options that raise stock, and each of those can wait
+    closed = available(stated_axes(space.plant), events, x, warehouse)[at] & ~allowed
+    steps, event = _steps(events), _events(mdp)
     raises = np.maximum.reduceat(total_stock(axes, steps.T), first) > 0
-    lowers = np.logical_or.reduceat(total[target] < total[at, None], first, axis=1)
-    reopened = closed & raises & ~(allowed & lowers & _happens(mdp, at)).any(axis=1, keepdims=True)
+    reopened = closed & raises & trapped
     can_wait = (allowed & staying(mdp, at)) @ (event[:, None] == event)
     forced = closed & (event >= mdp.instants) & ~can_wait
     if forced.any():

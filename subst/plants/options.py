@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from subst.core import PRODUCTION, Axis, Event, Instant, Option, ParameterError
-from subst.core.events import DEMAND, ByState, Step, ends, is_array, outcomes, stock_in, total_stock
+from subst.core.events import DEMAND, ByState, Step, is_array, outcomes, stock_in, total_stock
 from subst.runtime import Floats, Ints, Mask
 
 
@@ -32,21 +32,33 @@ def scaled(option: Option, factor: ByState) -> Option:
 
 def is_open(axes: Sequence[Axis], option: Option, x: Ints, cap: int | None = None) -> Mask:
     """The states x in which the option's mask, the axes and any warehouse's `cap` allow it."""
-    low, high = (end[:, None] for end in ends(axes))
-
-    def fits(steps: list[Step]) -> Mask:
-        least, most = np.min(steps, axis=0)[:, None], np.max(steps, axis=0)[:, None]
-        within = ((x >= low - least) & (x <= high - most)).all(axis=0)
-        if cap is not None and (rise := max(stock_in(axes, step) for step in steps)) > 0:
-            within &= total_stock(axes, x) + rise <= cap
-        return within
-
-    sure = [step for step in outcomes(option) if not is_array(option.steps[step])]
-    open_ = fits([(0,) * len(x), *sure]) & option.where
+    sure = [step for step, chance in option.steps.items() if not is_array(chance) and chance]
+    open_ = _fits(axes, sure, x, cap)
+    if option.where is not True:
+        open_ &= option.where
     for step, chance in option.steps.items():
         if is_array(chance):
-            open_ &= fits([step]) | (chance == 0)
+            open_ &= _fits(axes, [step], x, cap) | (chance == 0)
     return open_
+
+
+def _fits(axes: Sequence[Axis], steps: list[Step], x: Ints, cap: int | None) -> Mask:
+    """Those of the states x, which lie within the axes, from which all these steps stay within."""
+    within = np.ones(x.shape[1], bool)
+    for i, moves in enumerate(zip(*steps, strict=True)):
+        _, low, high = axes[i]
+        if low is not None and min(moves) < 0:
+            within &= x[i] >= low - min(moves)
+        if high is not None and max(moves) > 0:
+            within &= x[i] <= high - max(moves)
+    if cap is not None and (rise := max((stock_in(axes, step) for step in steps), default=0)) > 0:
+        within &= total_stock(axes, x) <= cap - rise
+    return within
+
+
+def can_always_wait(event: Event) -> bool:
+    """Whether the event has an option that is open in every state, and changes nothing."""
+    return any(o.where is True and not any(map(any, o.steps)) for o in event.options)
 
 
 def available(axes: Sequence[Axis], events: list[Event], x: Ints, cap: int | None = None) -> Mask:

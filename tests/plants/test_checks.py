@@ -1,5 +1,6 @@
 """A plant of one's own is checked before it is solved."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ import pytest
 
 import subst
 from subst import Axis, Event, Option
+from subst.plants import checks
 from subst.policies import arguments
 from tests.coursework import IDLE, LOSE, PRODUCE, SELL, SHOP_OPTIMUM, BaseStock, shop
 from tests.samples import BASE
@@ -264,3 +266,18 @@ def test_a_plant_is_checked_again_only_when_its_attributes_change(monkeypatch):
         subst.decide(plant, lambda x: {}, 0)
         counts.append(len(checked))
     assert counts == [1, 1, 2]
+
+
+@pytest.mark.parametrize("odd_call", range(1, 4))
+def test_one_answer_that_differs_is_enough_to_refuse(odd_call):
+    calls = itertools.count()
+    plant = shop(rate=lambda x: 0.7 if next(calls) == odd_call else 0.8)
+    with pytest.raises(subst.ParameterError, match="rate of 'demand' depends on which states"):
+        subst.optimal(plant)
+
+
+def test_an_answer_that_is_repeated_exactly_is_not_checked_again():
+    plant = selling(where=lambda x: x > 2, revenue=lambda x: 50 + x)
+    whole = checks.read(plant, np.arange(9)[None])
+    assert checks.reread(plant, whole, slice(None, None, -2), float) is None
+    assert checks.reread(selling(), whole, slice(1)).options[2].revenue == 50

@@ -24,6 +24,7 @@ from subst.runtime import Floats, Index, Ints, Mask, interpreter
 
 # The most states, by number of long axes. Elimination fills in faster in more dimensions.
 STATE_LIMITS = {1: 750_000, 2: 750_000, 3: 60_000, 4: 25_000, 5: 9_000, 6: 6_000}
+WIDE_GRID = 9_000  # for five or more long axes, all bounded: beyond it, search for states
 SHORT_AXIS = 3  # an axis with this few steps, such as an on/off flag, adds little fill
 MOST_BRANCHES = 100_000_000  # over all states; each takes up to 12 bytes, and 12 more in a solve
 MOST_AXES = 8  # keeps the grid's keys within 64 bits
@@ -49,15 +50,17 @@ class Space(NamedTuple):
     discount: float = 0.0  # if there is one, `mdp` has a last event that `events` lacks
 
 
-def build(plant: Plant, cap: int, read: Callable[[Plant, Ints], Reading] = ask) -> Space:
-    """List the states up to the cap, `read` the plant there, and link them by its steps."""
+def build(
+    plant: Plant, cap: int, read: Callable[[Plant, Ints], Reading] = ask, x: Ints | None = None
+) -> Space:
+    """List the states up to the cap, unless given as x. `read` the plant there, and link them."""
     axes = plant.axes
-    if cap > largest_cap(axes):
+    if x is None and cap > largest_cap(axes):
         raise too_large(axes, f"a total stock of {cap:,}", "ask for a lower one")
-    if cap > largest_cap(axes, interpreter.SMALL):
+    if x is None and cap > largest_cap(axes, interpreter.SMALL):
         interpreter.retire()
     counted = np.array([axis.stock for axis in axes], int)
-    x, below = points(*ends(axes), counted, cap)
+    x, below = points(*ends(axes), counted, cap) if x is None else (x, np.array([x.shape[1]]))
     _, events, costs = reading = read(plant, x)
 
     first_option, rewards, first_branch, chances, steps = _by_option(events)
@@ -128,10 +131,12 @@ class TooLargeError(ValueError):
     """The model needs more states than the solver's limit, or more instants than a simulation's."""
 
 
-def state_limit(axes: Sequence[Axis]) -> int:
-    """The most states that the solver accepts on these axes."""
+def state_limit(axes: Sequence[Axis], searched: bool = False) -> int:
+    """The most states that the solver accepts on these axes: on a grid, or found by a search."""
     long = [axis for axis in axes if _width(axis) > SHORT_AXIS + 1]
     limit = STATE_LIMITS[min(max(len(long), 1), max(STATE_LIMITS))]
+    if len(long) > 4 and not searched and all(None not in axis for axis in axes):
+        limit = min(limit, WIDE_GRID)
     # A plane in a few layers, such as phases, fills in about as much as so many planes of its own.
     layers = [_width(axis) for axis in long if not axis.stock]
     if layers and len(long) - len(layers) <= 2:
@@ -175,7 +180,7 @@ def too_large(axes: Sequence[Axis], need: str, advice: str = "") -> TooLargeErro
     else:
         need, advice = "more states than can be held even with no stock", "narrow the axes"
     if len(axes) > MOST_AXES:
-        need, limit = f"{len(axes)} axes", str(MOST_AXES)
+        need, limit = f"{len(axes)} axes", f"{MOST_AXES} (unless each has a low and a high)"
     ways = [advice or LESS_STOCK]
     if any(axis.low for axis in axes):
         ways.append("a lower backlog limit leaves more room")

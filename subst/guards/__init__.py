@@ -2,6 +2,7 @@
 
 - `stability` refuses a plant whose stock nothing limits, by `sampling` distant states.
 - `truncation` lays out any plant so that the solver's own limits cannot trap it.
+- `reachable` lists the states that a bounded plant can reach, if its grid is too large.
 - `cap` decides that stock and backlog have room enough. `forecast` refuses a hopeless plant early,
   and `certificate` proves that the cap loses nothing.
 - `accuracy` makes the bounds meet, and `cycles` copes with instants that follow one another.

@@ -21,6 +21,7 @@ This is a guard, not a theorem. `certificate` has the theorem for the thesis's m
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import reduce
 
 import numpy as np
@@ -39,6 +40,7 @@ from subst.core.growth import GROWTH, StoppingRule, clear_of_cap, grow, matters,
 from subst.core.space import largest_cap, state_limit
 from subst.guards import truncation
 from subst.guards.forecast import TOLERABLE
+from subst.guards.reachable import may_search
 from subst.guards.sampling import RUNG, read_sample
 from subst.guards.truncation import backlog, depth_of, near_floor, stated_axes, with_floor
 from subst.plants.checks import events_of, is_built_in, own_guess
@@ -314,7 +316,7 @@ def with_safe_floor(
     `depth_wanted` names a depth that might pay, even if the policy stays clear of its floor.
     """
     if not depth:
-        return solve(plant)
+        return _on_grid_or_searched(plant, solve) if may_search(plant.axes) else solve(plant)
     last: Solved | None = None
 
     def enough(solved: Solved, previous: Solved | None) -> bool:
@@ -341,6 +343,28 @@ def with_safe_floor(
         if last is None:
             raise
     return last._replace(warning=joined(last.warning, _at_the_limit(plant, last)))
+
+
+def _on_grid_or_searched(plant: Plant, solve: Callable[[Plant], Solved]) -> Solved:
+    """The result of `solve` on a grid, or if that will not do, on the states that can be reached.
+
+    The grid comes first because its table has every state, and may need only a low cap. The search
+    then starts afresh, as a warm start counts on the grid's numbering.
+    """
+    searched = truncation.Searched(plant)
+    if largest_cap(plant.axes) < 0:
+        return solve(searched)
+    try:
+        solved = solve(plant)
+    except TooLargeError:
+        return solve(searched)
+    except ParameterError:  # the fault may lie in states that cannot be reached
+        with suppress(TooLargeError):
+            return solve(searched)
+        raise
+    with suppress(TooLargeError, ParameterError):  # an answer with a warning is better than none
+        return solve(searched) if solved.warning else solved
+    return solved
 
 
 def joined(*warnings: str) -> str:

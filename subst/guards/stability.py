@@ -10,6 +10,7 @@ from subst.core import parameters as valid
 from subst.core.events import Reading, count_instants, holds_all, option_names
 from subst.core.growth import GROWTH, at_once, grow, small_cap
 from subst.guards.forecast import optimise_or_refuse
+from subst.guards.reachable import first_reached, may_search
 from subst.guards.sampling import read_sample, sample
 from subst.guards.truncation import Floored, near_floor
 from subst.plants.checks import check_axes, check_by_state, check_is_plant, is_built_in, read
@@ -57,7 +58,13 @@ def check_plant(
     check_axes(plant.axes)
     axes = tuple(plant.axes)
     near = small_cap(plant) if warehouse is None else min(small_cap(plant), warehouse)
-    check_by_state(plant, read(plant, sample(axes, near)))
+    try:
+        check_by_state(plant, read(plant, sample(axes, near)))
+    except valid.ParameterError:
+        if not may_search(axes):
+            raise
+        # The fault may lie in states that cannot be reached.
+        check_by_state(plant, read(plant, first_reached(plant)))
     hint = plant.likely_cap()
     if not isinstance(hint, float) or hint != np.inf:
         valid.finite("likely_cap()", hint)

@@ -13,6 +13,7 @@ from subst.core import MDP, Axis, Event, Plant, Space, largest_cap
 from subst.core.events import Reading, outcomes, total_stock
 from subst.core.space import build
 from subst.guards.cycles import staying
+from subst.guards.reachable import reachable
 from subst.plants.checks import is_built_in, read, trusted
 from subst.plants.discounting import discounted
 from subst.plants.options import available, can_always_wait, longest_steps
@@ -34,18 +35,35 @@ LONG_RUN = Conditions()
 
 def lay_out(plant: Plant, cap: int, conditions: Conditions = LONG_RUN) -> Space:
     """The core's `build` for any plant: checked as it is read, and with no trap at the cap."""
+    if isinstance(plant, Searched):
+        space = _searched(plant.plant, conditions)
+    else:
+        space = _build(plant, cap)
+        if not is_built_in(plant):  # ours can always wait, by leaving the line idle
+            _cut_short(space, conditions.warehouse)
+    if conditions.start:
+        is_start = np.equal(conditions.start, space.x.T).all(axis=1)
+        space = space._replace(origin=int(is_start.argmax()))
+    return discounted(space, conditions.discount) if conditions.discount else space
 
+
+def _build(plant: Plant, cap: int, x: Ints | None = None) -> Space:
     def read_under_cap(plant: Plant, x: Ints) -> Reading:
         _, events, costs = read(plant, x)
         return Reading(x, under_cap(events, cap), costs)
 
-    space = build(plant, cap, read_under_cap)
-    if conditions.start:
-        is_start = np.equal(conditions.start, space.x.T).all(axis=1)
-        space = space._replace(origin=int(is_start.argmax()))
-    if not is_built_in(plant):  # ours can always wait, by leaving the line idle
-        _cut_short(space, conditions.warehouse)
-    return discounted(space, conditions.discount) if conditions.discount else space
+    return build(plant, cap, read_under_cap, x)
+
+
+def _searched(plant: Plant, conditions: Conditions) -> Space:
+    """All the states that the plant can reach, under no cap but a warehouse."""
+    axes, cap = plant.axes, conditions.warehouse
+    x = reachable(plant, conditions.start, cap)
+    if cap is None:
+        return _build(plant, sum(int(axis.high or 0) for axis in axes if axis.stock), x)
+    space = _build(plant, cap, x)
+    clear = total_stock(axes, x) + longest_steps(axes, space.events)[0] <= cap
+    return space._replace(edge=int(clear.sum()))
 
 
 def roomy_cap(plant: Plant, stock: int) -> int:
@@ -72,6 +90,13 @@ class Floored(Plant):
 
     def likely_cap(self) -> float:
         return self.plant.likely_cap()
+
+
+class Searched(Floored):
+    """A bounded plant, marked to be laid out on the states that it can reach, whatever the cap."""
+
+    def __init__(self, plant: Plant) -> None:
+        super().__init__(plant, 0)
 
 
 def with_floor(axes: Sequence[Axis], depth: int) -> tuple[Axis, ...]:

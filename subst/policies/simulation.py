@@ -1,6 +1,7 @@
 """An event-by-event simulation. It reads the plant's event list and nothing of the solver's."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,12 +13,13 @@ from subst.core.events import ends, option_names
 from subst.core.growth import endless
 from subst.guards.blocking import switched_off
 from subst.guards.cap import joined
+from subst.guards.reachable import may_search, reachable
 from subst.plants.checks import events_of, is_built_in, read
 from subst.policies.arguments import Start, check_conditions, check_policy
 from subst.policies.policy import Policy, Rule, as_policy
 from subst.policies.report import Report, figure
 from subst.policies.table import check_known, warehouse_of
-from subst.policies.walk import ENDLESS, INSTANTS_EACH, Box, tabulate, walk
+from subst.policies.walk import ENDLESS, INSTANTS_EACH, Box, tabulate, tabulate_only, walk
 from subst.runtime import Floats, Ints
 from subst.runtime.progress import Task
 
@@ -165,8 +167,13 @@ def _run(
     wide = np.maximum(reach, ends_away.max(axis=0, where=ends_away < FEW_CELLS, initial=0))
     if np.prod(np.minimum(2.0 * wide, 1.0 * high - low) + 1) < FEW_CELLS:
         reach = wide
+    whole = None
+    if may_search(plant.axes):
+        # What some other policy could reach may be too much, or malformed. A box may still do.
+        with suppress(TooLargeError, valid.ParameterError):
+            whole = tabulate_only(plant, rule, reachable(plant, state, warehouse_of(rule)))
     while True:
-        box = tabulate(plant, rule, *np.clip((low, high), state - reach, state + reach))
+        box = whole or tabulate(plant, rule, *np.clip((low, high), state - reach, state + reach))
         (money, time), dwell = np.zeros((2, *shape)), np.zeros(len(box.rates))
         random = np.random.default_rng(seed)
         for i in range(len(money)):
@@ -175,6 +182,7 @@ def _run(
             if end == ENDLESS:
                 raise _too_many_instants(plant, box, x)
             if end >= 0:
+                whole = None
                 reach[end] += reach[end] // 2 + 1
                 break
         else:

@@ -12,6 +12,7 @@ from subst.core.events import option_names, stock_in
 from subst.core.instants import rates_under
 from subst.core.mdp import NOTHING
 from subst.core.warm_start import WarmStart
+from subst.guards.reachable import may_search
 from subst.guards.truncation import backlog, nearest
 from subst.plants.discounting import present_value
 from subst.runtime import Floats, Ints, Mask
@@ -82,6 +83,12 @@ def check_known(plant: Plant, policy: object, state: tuple[int, ...], name: str 
         if asked > known:
             cause = f"lies beyond this policy's {what} of {known}"
             raise valid.refuse(name, state, f"{cause}; use optimal(model, cover={asked})")
+    if may_search(plant.axes) and not np.equal(state, policy._x.T).all(axis=1).any():
+        cause = (
+            "cannot be reached from the starting state, so this policy holds no decision there; to"
+            " start from it, use optimal(model, discount=..., start=...)"
+        )
+        raise valid.refuse(name, state, cause)
 
 
 def warehouse_of(policy: Any) -> int | None:

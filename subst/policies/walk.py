@@ -25,6 +25,7 @@ class Box(NamedTuple):
 
     low: Ints
     high: Ints
+    kept: Ints  # if only some of those states are cells, their rising numbers; otherwise empty
     instants: int  # the first so many events take no time
     rates: Floats  # [cell, event]
     running_cost: Floats  # [cell]
@@ -37,19 +38,26 @@ class Box(NamedTuple):
     @property
     def states(self) -> Ints:
         """The state in each cell, as an array [axis, cell]."""
-        return _states(self.low, self.high)
+        return _states(self.low, self.high, self.kept)
 
     def cell(self, x: Ints) -> Ints:
         """The cells of the states x[axis, ...], or of the nearest within the box."""
-        return np.ravel_multi_index(tuple((x.T - self.low).T), self.high - self.low + 1, "clip")
+        number = _numbers(self.low, self.high, x)
+        return self.kept.searchsorted(number) if len(self.kept) else number
 
 
-def _states(low: Ints, high: Ints) -> Ints:
-    return np.indices(tuple(high - low + 1)).reshape(len(low), -1) + low[:, None]
+def _numbers(low: Ints, high: Ints, x: Ints) -> Ints:
+    return np.ravel_multi_index(tuple((x.T - low).T), tuple(high - low + 1), "clip")
+
+
+def _states(low: Ints, high: Ints, kept: Ints) -> Ints:
+    shape = tuple(high - low + 1)
+    x = np.unravel_index(kept, shape) if len(kept) else np.indices(shape)
+    return np.reshape(x, (len(low), -1)) + low[:, None]
 
 
 def tabulate(plant: Plant, policy: Policy, low: Ints, high: Ints) -> Box:
-    """Ask the plant and the policy about every cell."""
+    """Ask the plant and the policy about every state from `low` to `high`."""
     shape = high - low + 1
     few = [step for option in read(plant, low[:, None]).options for step in option.steps.values()]
     most = min(MOST_CELLS, MOST_BRANCHES // len(few)) if any(map(np.ndim, few)) else MOST_CELLS
@@ -59,7 +67,17 @@ def tabulate(plant: Plant, policy: Policy, low: Ints, high: Ints) -> Box:
             " beyond the limit; if it has a backlog, see that this is cleared, and otherwise"
             " make it stop producing sooner"
         )
-    reading = read(plant, _states(low, high))
+    return _box(plant, policy, low, high, np.zeros(0, np.int64))
+
+
+def tabulate_only(plant: Plant, policy: Policy, x: Ints) -> Box:
+    """Ask about the states x[axis, state] alone, which the plant must have no way to leave."""
+    low, high = x.min(axis=1), x.max(axis=1)
+    return _box(plant, policy, low, high, np.sort(_numbers(low, high, x)))
+
+
+def _box(plant: Plant, policy: Policy, low: Ints, high: Ints, kept: Ints) -> Box:
+    reading = read(plant, _states(low, high, kept))
     options, chosen = reading.options, choices(plant, policy, reading)
     for k, (option, e) in enumerate(zip(options, reading.owners, strict=True)):
         # An option that neither moves nor pays needs no clock, however fast its event.
@@ -68,6 +86,7 @@ def tabulate(plant: Plant, policy: Policy, low: Ints, high: Ints) -> Box:
     return Box(
         low,
         high,
+        kept,
         count_instants(reading.events),
         reading.rates,
         reading.running_cost,
@@ -96,7 +115,7 @@ def walk(
     of `log`: the wait before each, the money since the last, its option, and the state that it
     leads to. Returns the axis that left the box, or how the walk ended, and the number of rows.
     """
-    low, high, instants, rates, running_cost, chosen, rewards, first_step, chances, steps = box
+    low, high, kept, instants, rates, running, chosen, rewards, first_step, chances, steps = box
     rows = taken_so_far = 0
     excess = 0  # instants beyond those that the timed events allow for
     for batch in range(len(money)):
@@ -107,9 +126,11 @@ def walk(
                 if not low[i] <= x[i] <= high[i]:
                     return i, rows
                 cell = cell * (high[i] - low[i] + 1) + x[i] - low[i]
+            if len(kept):
+                cell = int(np.searchsorted(kept[:-1], cell))  # never past the last
             wait, event = _next_event(rates, chosen, instants, cell, random)
             if event < 0:  # nothing will ever happen again
-                money[:], time[:], dwell[:] = -running_cost[cell], 1.0, 0.0
+                money[:], time[:], dwell[:] = -running[cell], 1.0, 0.0
                 dwell[cell] = 1.0
                 return STILL, rows
             if event < instants:
@@ -122,7 +143,7 @@ def walk(
             if taken_so_far % PAUSE == 0 and interrupted():
                 return DONE, rows
             option = chosen[cell, event]
-            earned = rewards[min(cell, len(rewards) - 1), option] - running_cost[cell] * wait
+            earned = rewards[min(cell, len(rewards) - 1), option] - running[cell] * wait
             money[batch] += earned
             time[batch] += wait
             dwell[cell] += wait if batch else 0.0

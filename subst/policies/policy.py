@@ -142,7 +142,8 @@ def decide(model: Plant, policy: Rule, *state: int) -> dict[str, str | None]:
     """What a policy does in one state: the name of the option that each event takes.
 
     An optimal policy knows only the states up to its cap. To ask beyond it, solve again with
-    ``optimal(model, cover=x1 + x2)``.
+    ``optimal(model, cover=x1 + x2)``. If the plant has so many axes that it was solved on the
+    states that it can reach, the policy knows only those.
 
     >>> import subst
     >>> model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)

@@ -22,8 +22,8 @@ from subst.core.grid import link, points
 from subst.core.mdp import MDP
 from subst.runtime import Floats, Index, Ints, Mask, interpreter
 
-# The most states, by number of long axes. Elimination fills in faster in more dimensions.
-STATE_LIMITS = {1: 750_000, 2: 750_000, 3: 60_000, 4: 25_000, 5: 9_000, 6: 6_000}
+# The most states, by number of long axes. The last entry serves for any more.
+STATE_LIMITS = {1: 750_000, 2: 750_000, 3: 2_000_000, 4: 2_000_000, 5: 1_000_000}
 WIDE_GRID = 9_000  # for five or more long axes, all bounded: beyond it, search for states
 SHORT_AXIS = 3  # an axis with this few steps, such as an on/off flag, adds little fill
 MOST_BRANCHES = 100_000_000  # over all states; each takes up to 12 bytes, and 12 more in a solve

@@ -7,7 +7,8 @@ g and its bias v solve
 
 The equations are solved one communicating class at a time, starting from the closed ones. A state
 that is never revisited, as most idle states are, costs one back-substitution. Any number of closed
-classes is allowed, so stock that can never leave needs no special case.
+classes is allowed, so stock that can never leave needs no special case. Whether a class's equations
+are eliminated, or solved by iteration as suits three or more axes, is left to `sparse.solver`.
 """
 
 from typing import NamedTuple
@@ -17,9 +18,13 @@ import numpy as np
 from subst.core.instants import rates_under
 from subst.core.mdp import MDP, NOTHING, row
 from subst.runtime import Floats, Index, Ints, Mask
+from subst.runtime.interrupts import interrupted
 from subst.runtime.jit import inlined, kernel, no_allocation, subroutine
+from subst.sparse import LAST_RESORT
 from subst.sparse.graph import Classes, Graph, communicating_classes
-from subst.sparse.solver import Factorisation, factorise_class, solve_closed, solve_transient
+from subst.sparse.solver import Hint, Method, System, prepare_class, solve_closed, solve_transient
+
+NO_HINT = Hint(np.zeros(0), np.zeros(0))
 
 
 class Values(NamedTuple):
@@ -31,6 +36,11 @@ class Values(NamedTuple):
     label: Ints  # the communicating class
     visited: Mask  # whether it can be reached from the starting state
     finished: bool  # False if the work was given up, and the numbers mean nothing
+
+    @property
+    def hint(self) -> Hint:
+        """These values, as a guess at those of a similar policy."""
+        return Hint(self.weight, self.bias)
 
 
 class _Accrual(NamedTuple):
@@ -51,31 +61,37 @@ class _Exits(NamedTuple):
 
 
 @kernel
-def evaluate(mdp: MDP, choice: Ints, origin: int, hint: Floats, everywhere: bool) -> Values:
+def evaluate(mdp: MDP, choice: Ints, origin: int, hint: Hint, everywhere: bool) -> Values:
     """The gain, the bias and the stationary distribution of the policy `choice`.
 
-    `hint` is a guess at the stationary weights of the first states. It affects only the speed.
+    `hint` guesses at the weights and the bias of the first states. It affects only the speed.
     Unless `everywhere`, only the states that can be reached from `origin` are solved.
     """
-    graph, accrual = _transitions(mdp, choice)
+    graph, accrual = transitions(mdp, choice)
     classes = communicating_classes(graph, origin, everywhere)
     gain, bias, weight = np.zeros(len(choice)), np.zeros(len(choice)), np.zeros(len(choice))
     values = Values(gain, bias, weight, classes.label, classes.reachable, False)
-    c, cuts, finished = 0, classes.cuts, True
+    c, cuts, finished, method = 0, classes.cuts, True, Method(mdp.fill_limit, mdp.tolerance / 4)
     while finished and c < len(cuts) - 1:
         members = classes.nodes[cuts[c] : cuts[c + 1]]
         if len(members) == 1:
             c = _solve_single_states(graph, accrual, classes, c, values)
-        else:
-            finished = _solve_class(graph, accrual, classes, members, hint, values)
+        elif _solve_class(graph, accrual, classes, members, hint, method, values):
             c += 1
+        elif method.fill_limit == np.inf or interrupted():
+            finished = False
+        elif method.tolerance:  # rough iteration has failed, so try it in full
+            method = Method(method.fill_limit, 0.0)
+        else:  # that has failed too, so eliminate
+            finished, method = len(members) <= LAST_RESORT, Method(np.inf, 0.0)
     return Values(gain, bias, weight, classes.label, classes.reachable, finished)
 
 
 @subroutine
-def _transitions(mdp: MDP, choice: Ints) -> tuple[Graph, _Accrual]:
+def transitions(mdp: MDP, choice: Ints) -> tuple[Graph, _Accrual]:
     """The chain of a policy, without self-loops, and what it earns in each state."""
-    _, _, _, reward, first_branch, probability, target, _, _ = mdp
+    reward, probability = mdp.reward, mdp.probability
+    first_branch, target = mdp.first_branch, mdp.target
     running, rate, clock = rates_under(mdp, choice)
     start = np.zeros(len(running) + 1, Index)
     other = np.empty(target.size, Index)
@@ -121,18 +137,24 @@ def _solve_single_states(
 
 @inlined
 def _solve_class(
-    graph: Graph, accrual: _Accrual, classes: Classes, members: Ints, hint: Floats, values: Values
+    graph: Graph,
+    accrual: _Accrual,
+    classes: Classes,
+    members: Ints,
+    hint: Hint,
+    method: Method,
+    values: Values,
 ) -> bool:
     """Fill in `values` for one class, given those that it leads to. Returns whether it could."""
     exits = _exits(graph, members, values)
-    system = factorise_class(graph, classes, members, exits.rate, exits.closed, hint)
-    if system.finished:
-        if exits.closed:
-            _closed_gain(system.stationary, members, accrual, values)
-        else:
-            _transient_gain(system, members, exits, values)
-        _bias(system, members, accrual, exits, values)
-    return system.finished
+    system = prepare_class(graph, classes, members, exits.rate, hint, method)
+    if not system.finished:
+        return False
+    if exits.closed:
+        _closed_gain(system.stationary, members, accrual, values)
+    elif not _transient_gain(system, exits, values):
+        return False
+    return _bias(system, accrual, exits, hint.bias, values)
 
 
 @subroutine
@@ -170,33 +192,34 @@ def _closed_gain(share: Floats, members: Ints, accrual: _Accrual, values: Values
         values.gain[members[i]] = gain if total > 0 else np.nan
 
 
-@no_allocation
-def _transient_gain(system: Factorisation, members: Ints, exits: _Exits, values: Values) -> None:
+@inlined
+def _transient_gain(system: System, exits: _Exits, values: Values) -> bool:
     """In any other class, a state's gain is the mean of the gains where the chain may leave it."""
-    solve_transient(system, exits.rise)
-    for i in range(len(members)):
-        values.gain[members[i]] = exits.base + exits.rise[i]
+    solved = solve_transient(system, exits.rise, exits.rise[:0], 0.0)
+    for i in range(len(system.members)):
+        values.gain[system.members[i]] = exits.base + exits.rise[i]
+    return solved
 
 
-@subroutine
-def _bias(
-    system: Factorisation, members: Ints, accrual: _Accrual, exits: _Exits, values: Values
-) -> None:
+@inlined
+def _bias(system: System, accrual: _Accrual, exits: _Exits, guess: Floats, values: Values) -> bool:
     """Solve g = r + Q v in a class. If it is closed, v is given a stationary mean of 0."""
-    m, bias = len(members), exits.ahead  # the right-hand side, which turns into the solution
-    (income, clock), time = accrual, np.empty(m)
+    members, bias = system.members, exits.ahead  # the right-hand side turns into the solution
+    (income, clock), m, size = accrual, len(members), abs(values.gain[members[0]])
+    time, mean = np.empty(m), 0.0
     for i in range(m):
         time[i] = clock[members[i]]
         bias[i] += income[members[i]] - values.gain[members[i]] * time[i]
     if exits.closed:
-        solve_closed(system, bias, time)
+        excess = solve_closed(system, bias, time, guess, size)  # what the gain was still out by
     else:
-        solve_transient(system, bias)
-    mean = 0.0
+        excess = 0.0 if solve_transient(system, bias, guess, size) else np.nan
     for i in range(m):
         mean += values.weight[members[i]] * clock[members[i]] * bias[i]
     for i in range(m):
         values.bias[members[i]] = bias[i] - mean
+        values.gain[members[i]] += excess
+    return not np.isnan(excess)
 
 
 def occupancy(mdp: MDP, choice: Ints, origin: int, values: Values) -> Floats:
@@ -211,5 +234,5 @@ def occupancy(mdp: MDP, choice: Ints, origin: int, values: Values) -> Floats:
             # The chance of ending in a class is the gain of being paid 1 while inside it.
             inside = values.label == ending
             paid = mdp._replace(running=inside.astype(float), reward=np.zeros_like(mdp.reward))
-            share[inside] *= evaluate(paid, choice, origin, values.weight, False).gain[origin]
+            share[inside] *= evaluate(paid, choice, origin, values.hint, False).gain[origin]
     return share

@@ -45,6 +45,11 @@ class Solved(NamedTuple):
         return float(self.values.gain[self.space.origin]) + 0.0
 
     @property
+    def allowed_error(self) -> float:
+        """How far out the gain may be, if a tolerance was given."""
+        return self.space.mdp.tolerance * abs(self.gain)
+
+    @property
     def at_cap(self) -> slice:
         """The states in which the cap may block an option."""
         return slice(self.space.edge, None)
@@ -99,10 +104,13 @@ def at_once(*_: Solved | None) -> bool:
 
 def matters(solved: Solved, states: Mask | slice) -> bool:
     """Whether these states have a share of the time, or of the running costs, that could show."""
-    time, values = solved.time_in(states), solved.values
+    time, values, mdp = solved.time_in(states), solved.values, solved.space.mdp
+    # What a limit blocks there can hardly be worth more than the whole range of the bias.
+    if mdp.tolerance and time * mdp.rate.max() * np.ptp(values.bias) <= solved.allowed_error:
+        return False
     if not 0 < time <= NEGLIGIBLE:
         return bool(time)
-    costs = np.abs(solved.space.mdp.running) * values.weight * values.visited  # they may be steep
+    costs = np.abs(mdp.running) * values.weight * values.visited  # they may be steep
     return bool(costs[states].sum() > SLIGHT * costs.sum())
 
 
@@ -151,6 +159,12 @@ def checked(solved: Solved) -> Solved:
     if space.mdp.instants and solution.timeless:
         state = space.x[:, np.isfinite(solved.values.weight).argmin()]
         raise endless(space.events, tuple(state.tolist()))
+    if not solved.values.finished and space.mdp.fill_limit < np.inf:
+        raise TooLargeError(
+            f"at a total stock of {space.cap:,}, iteration could not solve this model's equations"
+            " accurately, and they are too many to eliminate; bring its rates, chances and costs"
+            " closer together, or ask for less stock with optimal(model, cap=...)"
+        )
     if not solved.values.finished:
         raise TooLargeError(
             f"at a total stock of {space.cap:,}, this model's steps tie over {WIDEST_CUT:,} states"

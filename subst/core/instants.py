@@ -11,9 +11,9 @@ evaluate it, such a state is left at a finite rate with the clock stopped, which
 
 import numpy as np
 
-from subst.core.mdp import MDP, NOTHING, Rise, exceeds, option_value, rise_in_gain
+from subst.core.mdp import MDP, NOTHING, Rise, exceeds, improve, option_value, rise_in_gain
 from subst.runtime import Floats, Ints
-from subst.runtime.jit import kernel, no_allocation, signed
+from subst.runtime.jit import inlined, kernel, no_allocation, signed
 
 Merit = tuple[Rise, float]  # the rise in gain that an option leads to, and its value
 
@@ -61,8 +61,19 @@ def break_cycles(mdp: MDP, choice: Ints, weight: Floats) -> bool:
     return found
 
 
+@inlined
+def improve_all(
+    mdp: MDP, gain: Floats, bias: Floats, choice: Ints, tolerance: float
+) -> tuple[int, Ints, Floats]:
+    """Policy improvement as in `improve`, for the instants too."""
+    changes, greedy, residual, money = improve(mdp, gain, bias, choice, tolerance)
+    if mdp.instants:
+        changes += _improve_instants(mdp, gain, bias, choice, greedy, residual, money, tolerance)
+    return changes, greedy, residual
+
+
 @no_allocation
-def improve_instants(
+def _improve_instants(
     mdp: MDP,
     gain: Floats,
     bias: Floats,

@@ -1,4 +1,4 @@
-"""Policy iteration, and relative value iteration, each with bounds on the optimal gain.
+"""Policy iteration, with bounds on the optimal gain.
 
 For any vector v, the right-hand side of the Bellman equation brackets the gain (Odoni's bounds). No
 policy earns more than its maximum, and the greedy policy earns at least its minimum over the states
@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.core.evaluation import Values, evaluate
-from subst.core.instants import break_cycles, improve_instants
-from subst.core.mdp import MDP, first_allowed, improve, rewards, varies
+from subst.core.evaluation import NO_HINT, Hint, Values, evaluate
+from subst.core.instants import break_cycles, improve_all
+from subst.core.mdp import MDP, varies
 from subst.core.warm_start import WarmStart, extend, neighbourhood, subproblem, truncate
 from subst.runtime import Floats, Ints, Mask
 from subst.runtime.interrupts import interrupted
@@ -32,8 +32,7 @@ SUBPROBLEMS = 12  # after so many, Howard's algorithm goes on alone, which is su
 QUICK = 4  # rounds to spend on a cold start or a subproblem
 STEEP = 1e6  # a running cost this many times the gain is paid only in states that are very rare
 LARGE = 500_000  # with this many branches in all, ask after each round whether to stop
-SPAN = 1e-9  # value iteration stops when its bounds are this close, relative to the gain
-UPDATES = 5e8  # and gives up after this many state updates
+SPAN = 1e-9  # bounds this close, relative to the gain, have met
 
 
 class ConvergenceError(ArithmeticError):
@@ -60,13 +59,13 @@ class Solution(NamedTuple):
 
 
 @kernel
-def iterate(mdp: MDP, origin: int, known: Ints, hint: Floats, most: int) -> Solution:
+def iterate(mdp: MDP, origin: int, known: Ints, hint: Hint, most: int) -> Solution:
     """Evaluate a policy, improve it, and repeat until nothing changes, or for `most` rounds.
 
     The first policy is `known` in the first states. `hint` is as in `evaluate`.
     """
     choice = extend(mdp, known)
-    rounds, cycles, tolerance = 0, 0, TIE
+    rounds, cycles, tie = 0, 0, TIE
     everywhere = len(choice) > 0  # this is True, but a constant would be compiled twice: see `jit`
     while True:
         values = evaluate(mdp, choice, origin, hint, everywhere)
@@ -74,17 +73,20 @@ def iterate(mdp: MDP, origin: int, known: Ints, hint: Floats, most: int) -> Solu
             cycles += 1
             continue
         gain, bias = values.gain, values.bias
-        changes, greedy, residual, money = improve(mdp, gain, bias, choice, tolerance)
-        if mdp.instants:
-            changes += improve_instants(mdp, gain, bias, choice, greedy, residual, money, tolerance)
+        evaluated = choice.copy() if mdp.tolerance else choice
+        changes, greedy, residual = improve_all(mdp, gain, bias, choice, tie)
         rounds += 1
+        if mdp.tolerance and not varies(gain):
+            lower, upper = _bounds(mdp, origin, values, residual)
+            if upper - lower <= mdp.tolerance * abs(gain[origin]):  # no change is worth making
+                changes, greedy, choice = 0, evaluated, evaluated
         if changes == 0 or rounds == most or not values.finished:
             break
         if (mdp.target.size > LARGE or rounds % 8 == 0) and interrupted():
             break
-        hint = values.weight
+        hint = Hint(values.weight, bias)
         if rounds % PATIENCE == 0:
-            tolerance *= 4
+            tie *= 4
     lower, upper = _bounds(mdp, origin, values, residual)
     tied = _differ(greedy, choice, values.visited)
     unsettled = changes > 0 and rounds == most and values.finished
@@ -125,26 +127,26 @@ def policy_iteration(mdp: MDP, origin: int, warm: WarmStart | None = None) -> So
 
     In a large process, cheap rounds on a part of it carry the first improvements further.
     """
-    choice, hint = (warm.choice, warm.weight) if warm else _rough_policy(mdp, origin)
+    choice, hint = (warm.choice, warm.hint) if warm else _rough_policy(mdp, origin)
     for _ in range(SUBPROBLEMS if len(mdp.running) > MANY else 0):
         choice = extend(mdp, choice)
         solution = iterate(mdp, origin, choice, hint, 1)
         if not solution.unsettled:
             return solution
-        choice, hint = _refine(mdp, choice, solution), solution.values.weight
+        choice, hint = _refine(mdp, choice, solution), solution.values.hint
         tick()
     return iterate(mdp, origin, choice, hint, ROUNDS)
 
 
-def _rough_policy(mdp: MDP, origin: int) -> tuple[Ints, Floats]:
-    """A rough policy for the first states, and their weights, from a few rounds on them alone."""
+def _rough_policy(mdp: MDP, origin: int) -> tuple[Ints, Hint]:
+    """A rough policy for the first states, and their values, from a few rounds on them alone."""
     n = len(mdp.running) // SHRINK
     if n < max(2 * origin, FEW):
-        return np.zeros((0, mdp.rate.shape[1]), np.int16), np.zeros(0)
+        return np.zeros((0, mdp.rate.shape[1]), np.int16), NO_HINT
     part, whole = truncate(mdp, n)
     choice, hint = _rough_policy(part, origin)
     rough = iterate(part, origin, choice, hint, QUICK)
-    return rough.choice[:whole], rough.values.weight
+    return rough.choice[:whole], rough.values.hint
 
 
 def _refine(mdp: MDP, before: Ints, step: Solution) -> Ints:
@@ -153,37 +155,5 @@ def _refine(mdp: MDP, before: Ints, step: Solution) -> Ints:
     near = neighbourhood(mdp, (choice != before).any(axis=1), REACH)
     if len(near) < SHARE * len(choice) and gain.min() == gain.max():
         part = subproblem(mdp, near, gain[0], bias)
-        choice[near] = iterate(part, len(near), choice[near], np.zeros(0), QUICK).choice[:-1]
+        choice[near] = iterate(part, len(near), choice[near], NO_HINT, QUICK).choice[:-1]
     return choice
-
-
-def value_iteration(mdp: MDP, origin: int, warm: WarmStart | None = None) -> Solution:
-    """Relative value iteration on the uniformised chain, until the bounds meet.
-
-    The policy that it ends on is then evaluated exactly. It cannot converge if the optimal
-    gain differs between states, is slow if the rates are far apart, and takes no instants.
-    """
-    if mdp.instants:
-        raise ConvergenceError(
-            "value iteration needs time to pass in every state, so cannot take an Instant or a"
-            " setup cost; use policy iteration"
-        )
-    n = len(mdp.running)
-    clock = 1.05 * mdp.rate.sum(axis=1).max() or 1.0  # spare ticks keep the chain aperiodic
-    most_running = np.abs(mdp.running).max()
-    choice, gain, bias = first_allowed(mdp), np.zeros(n), np.zeros(n)
-    if warm is not None:
-        bias[: len(warm.bias)] = warm.bias
-    for sweep in range(1, int(UPDATES / max(n, 2000))):
-        _, greedy, residual, _ = improve(mdp, gain, bias, choice, TIE)
-        lower, upper = float(residual.min()), float(residual.max())
-        noise = TIE * (most_running + clock * np.abs(rewards(mdp, greedy)).max())
-        if upper - lower <= SPAN * abs(upper) + noise:
-            values = evaluate(mdp, greedy, origin, np.zeros(0), True)
-            exact = float(values.gain[origin])
-            return Solution(greedy, values, min(lower, exact), max(upper, exact), sweep, greedy)
-        bias += (residual - residual[origin]) / clock
-    raise ConvergenceError(
-        f"value iteration left the gain between {lower:.6g} and {upper:.6g} after {sweep} sweeps;"
-        " use policy iteration, which copes with stiff rates and with states that cannot be left"
-    )

@@ -33,6 +33,8 @@ class MDP(NamedTuple):
     target: Ints  # [state, branch]
     allowed: Mask  # [state, option]
     instants: int = 0  # the first so many events take no time, and have the rate 0
+    fill_limit: float = np.inf  # these two say how to solve its equations: see `solver.Method`
+    tolerance: float = 0.0  # how close bounds on the gain must be, if not as close as can be
 
 
 @no_allocation

@@ -22,11 +22,14 @@ from subst.core.grid import link, points
 from subst.core.mdp import MDP
 from subst.runtime import Floats, Index, Ints, Mask, interpreter
 
-# The most states, by number of long axes. The last entry serves for any more.
-STATE_LIMITS = {1: 750_000, 2: 750_000, 3: 2_000_000, 4: 2_000_000, 5: 1_000_000}
+# The most states: in a plane, and by number of long axes. The last entry serves for any more.
+STATE_LIMITS = {2: 750_000, 3: 2_000_000, 4: 2_000_000, 5: 1_000_000}
 WIDE_GRID = 9_000  # for five or more long axes, all bounded: beyond it, search for states
 SHORT_AXIS = 3  # an axis with this few steps, such as an on/off flag, adds little fill
 MOST_BRANCHES = 100_000_000  # over all states; each takes up to 12 bytes, and 12 more in a solve
+FEW_LAYERS = 12  # states in so few layers still count as a plane
+PHASES = 50  # or in so many, if the layers are not stock
+FILL_LIMIT = 24.0  # in a solid, the fill at which iteration becomes quicker than elimination
 MOST_AXES = 8  # keeps the grid's keys within 64 bits
 LESS_STOCK = (
     "check that the holding cost uses the same unit of time as the rates, fix the size of the"
@@ -77,6 +80,7 @@ def build(
         target=target,
         allowed=allowed,
         instants=count_instants(events),
+        fill_limit=math.inf if is_plane(axes) else FILL_LIMIT,
     )
     longest_rise = max(0, *(steps @ counted).tolist())
     edge = int(below[max(len(below) - 1 - longest_rise, 0)])
@@ -133,15 +137,18 @@ class TooLargeError(ValueError):
 
 def state_limit(axes: Sequence[Axis], searched: bool = False) -> int:
     """The most states that the solver accepts on these axes: on a grid, or found by a search."""
-    long = [axis for axis in axes if _width(axis) > SHORT_AXIS + 1]
-    limit = STATE_LIMITS[min(max(len(long), 1), max(STATE_LIMITS))]
+    long = sorted(width for width in map(_width, axes) if width > SHORT_AXIS + 1)
+    if is_plane(axes):  # it fills in about as much as so many planes of its own
+        return STATE_LIMITS[2] * (SHORT_AXIS + 1) // max(math.prod(long[:-2]), SHORT_AXIS + 1)
     if len(long) > 4 and not searched and all(None not in axis for axis in axes):
-        limit = min(limit, WIDE_GRID)
-    # A plane in a few layers, such as phases, fills in about as much as so many planes of its own.
-    layers = [_width(axis) for axis in long if not axis.stock]
-    if layers and len(long) - len(layers) <= 2:
-        return max(limit, STATE_LIMITS[2] * (SHORT_AXIS + 1) // math.prod(layers))
-    return limit
+        return WIDE_GRID
+    return STATE_LIMITS[min(max(len(long), 3), 5)]
+
+
+def is_plane(axes: Sequence[Axis]) -> bool:
+    """Whether the states lie in a plane, or in a few layers of one, so that elimination is best."""
+    layers = math.prod(sorted(map(_width, axes))[:-2])
+    return layers <= (PHASES if sum(axis.stock for axis in axes) == 2 else FEW_LAYERS)
 
 
 def _width(axis: Axis) -> int:
@@ -186,6 +193,6 @@ def too_large(axes: Sequence[Axis], need: str, advice: str = "") -> TooLargeErro
         ways.append("a lower backlog limit leaves more room")
     if any(axis.stock and axis.high for axis in axes):
         ways.append("an Axis that is a flag or a phase takes no room if it has stock=False")
-    if state_limit(axes) < STATE_LIMITS[2] or len(axes) > MOST_AXES:
-        ways.append("the limit falls with the number of grades or other long axes")
+    if len(axes) > 2:
+        ways.append("the largest stock falls with the number of grades or other long axes")
     return TooLargeError(f"this model needs {need}, beyond the limit of {limit}; {'; '.join(ways)}")

@@ -8,6 +8,7 @@ from subst.core.instants import moves, stay_put
 from subst.core.mdp import MDP, NOTHING, first_allowed
 from subst.runtime import Floats, Index, Ints, Mask
 from subst.runtime.jit import kernel, no_allocation, signed, unsigned
+from subst.sparse.solver import Hint
 
 
 class WarmStart(NamedTuple):
@@ -17,19 +18,23 @@ class WarmStart(NamedTuple):
     bias: Floats
     weight: Floats
 
+    @property
+    def hint(self) -> Hint:
+        return Hint(self.weight, self.bias)
+
 
 @kernel
 def truncate(mdp: MDP, n: int) -> tuple[MDP, int]:
     """The process on the first n states, and how many of them come before one loses an option."""
-    running, rate, first_option, reward, first_branch, probability, target, allowed, instants = mdp
-    allowed, whole = allowed[:n].copy(), n
+    first_branch, target, allowed, whole = mdp.first_branch, mdp.target, mdp.allowed[:n].copy(), n
     for s in range(n):
         for k in range(allowed.shape[1]):
             for b in range(first_branch[k], first_branch[k + 1]):
                 if allowed[s, k] and target[s, b] >= n:
                     allowed[s, k], whole = False, min(whole, s)
-    options = first_option, reward[:n], first_branch, probability[:n]
-    return MDP(running[:n], rate[:n], *options, target[:n], allowed, instants), whole
+    options = mdp.first_option, mdp.reward[:n], first_branch, mdp.probability[:n]
+    unchanged = mdp.instants, mdp.fill_limit, mdp.tolerance
+    return MDP(mdp.running[:n], mdp.rate[:n], *options, target[:n], allowed, *unchanged), whole
 
 
 @kernel
@@ -106,5 +111,5 @@ def subproblem(mdp: MDP, states: Ints, gain: float, bias: Floats) -> MDP:
     paid = np.where(target == m, probability * bias[mdp.target[rows]], 0.0)
     reward = reward + np.add.reduceat(paid, mdp.first_branch[:-1], axis=1)
     running[m], rate[m], reward[m], target[m] = gain, 0.0, 0.0, m
-    options = mdp.first_option, reward, mdp.first_branch, probability
-    return MDP(running, rate, *options, target, mdp.allowed[rows], mdp.instants)
+    part = mdp._replace(running=running, rate=rate, reward=reward, probability=probability)
+    return part._replace(target=target, allowed=mdp.allowed[rows])

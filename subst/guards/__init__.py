@@ -6,5 +6,6 @@
 - `cap` decides that stock and backlog have room enough. `forecast` refuses a hopeless plant early,
   and `certificate` proves that the cap loses nothing.
 - `accuracy` makes the bounds meet, and `cycles` copes with instants that follow one another.
+- `damping` starts a plant with many axes on a policy whose equations iteration can solve.
 - `blocking` warns of an event that the end of an axis switches off.
 """

@@ -25,6 +25,7 @@ SMALL = 0.01  # a chance below this is enlarged
 DISCOUNTS = (1e-8, 1e-11)  # relative to the fastest rate
 WIDEST = 1e-6  # bounds further apart than this, relative to the money flowing, certify nothing
 ROUNDING = 1e-12  # but if no money flows, bounds this close may differ by rounding alone
+BREAK_EVEN = 1e-3  # a tolerance is relative to the gain, or to this share of the money flowing
 FAR_APART = (
     "the rates, chances or costs may be too many orders of magnitude apart, so write a very fast"
     " event as an Instant, leave out an outcome that has next to no chance, and forbid by where=,"
@@ -35,29 +36,30 @@ FAR_APART = (
 def careful_iteration(mdp: MDP, origin: int, warm: WarmStart | None = None) -> Solution:
     """Policy iteration, with a further search if gains differ or the bounds are wide."""
     solution = without_cycles(mdp, origin, warm)
-    while solution.multichain or _is_wide(solution):
+    while solution.multichain or _is_wide(mdp, solution):
         if solution.unsettled or not solution.values.finished or solution.timeless:
             break  # there is no answer to improve on, as the caller will find
         if (better := _improved(mdp, origin, solution)) is None:
-            return _tightened(mdp, origin, solution) if _is_wide(solution) else solution
+            return _tightened(mdp, origin, solution) if _is_wide(mdp, solution) else solution
         solution = better
     return solution
 
 
-def _is_wide(solution: Solution) -> bool:
-    return solution.upper - solution.lower > WIDE * min(abs(solution.lower), abs(solution.upper))
+def _is_wide(mdp: MDP, solution: Solution) -> bool:
+    lower, upper = solution.lower, solution.upper
+    return upper - lower > (mdp.tolerance or WIDE) * min(abs(lower), abs(upper))
 
 
 def _improved(mdp: MDP, origin: int, solution: Solution) -> Solution | None:
     """A solution with a higher gain in some state, if one of the copies shows the way."""
-    gain, weight = solution.values.gain, solution.values.weight
+    gain, hint = solution.values.gain, solution.values.hint
     margin = SPAN * max(np.abs(gain).max(), np.abs(mdp.running[origin]), SPAN)
     for choice in _candidates(mdp, origin, solution, margin):
-        better = evaluate(mdp, choice, origin, weight, True).gain > gain + margin
+        better = evaluate(mdp, choice, origin, hint, True).gain > gain + margin
         choice = np.where(better[:, None], choice, solution.held)
-        start = iterate(mdp, origin, choice, weight, 1)
+        start = iterate(mdp, origin, choice, hint, 1)
         if (start.values.gain - gain).sum() > margin:
-            end = iterate(mdp, origin, choice, weight, 2 * PATIENCE)
+            end = iterate(mdp, origin, choice, hint, 2 * PATIENCE)
             no_worse = (end.values.gain >= start.values.gain - margin / len(gain)).all()
             if no_worse and not end.unsettled:
                 return end
@@ -71,24 +73,24 @@ def _candidates(mdp: MDP, origin: int, solution: Solution, margin: float) -> Ite
     def larger(shares: Floats) -> Floats:
         return np.maximum(shares, SMALL * (shares / SMALL) ** 0.1)  # keeps them in order
 
-    gain, weight, held = solution.values.gain, solution.values.weight, solution.held
+    gain, hint, held = solution.values.gain, solution.values.hint, solution.held
     # The bounds hold only if no option raises the gain. With no money but the gain, that is all
     # that one round of improvement can see.
-    yield iterate(mdp._replace(running=gain, reward=0 * mdp.reward), origin, held, weight, 1).held
+    yield iterate(mdp._replace(running=gain, reward=0 * mdp.reward), origin, held, hint, 1).held
     fastest, chance = mdp.rate.max() or 1.0, larger(mdp.probability)
     enlarged = mdp._replace(rate=fastest * larger(mdp.rate / fastest), probability=chance)
     # If each closed class pays just its gain, the copy shows the way to a better one.
-    running = np.where(weight > 0, gain, gain.min())
+    running = np.where(hint.weight > 0, gain, gain.min())
     copies = [enlarged._replace(running=running, reward=0 * mdp.reward)]
     # With the plant's own money, it shows how to avoid a worse one. Instants keep their chances,
     # or a round of them might pay.
     timed = np.arange(chance.shape[1]) >= mdp.first_branch[mdp.first_option[mdp.instants]]
     copies.append(enlarged._replace(probability=np.where(timed, chance, mdp.probability)))
     for copy in copies:
-        hope = iterate(copy, origin, held, weight, PATIENCE)
+        hope = iterate(copy, origin, held, hint, PATIENCE)
         if (beaten := hope.values.gain > gain + margin).any():
             yield np.where(beaten[:, None], hope.held, held)
-    if _is_wide(solution):
+    if _is_wide(mdp, solution):
         for excess, choice in _excesses(mdp, origin, solution):
             yield np.where((excess > margin)[:, None], choice, held)
 
@@ -110,11 +112,11 @@ def _excesses(mdp: MDP, origin: int, solution: Solution) -> Iterator[tuple[Float
     Odoni's bound holds for any vector. For the discounted value V it is the discount times V, and
     no wait makes V larger than the income over the discount.
     """
-    gain, weight = solution.values.gain, solution.values.weight
+    gain, hint = solution.values.gain, solution.values.hint
     known = np.column_stack([solution.held, np.full(len(gain), mdp.allowed.shape[1], np.int16)])
     for discount in np.multiply(DISCOUNTS, mdp.rate.max() or 1.0):
         copy = restarted(mdp._replace(running=mdp.running - gain), origin, discount)
-        best = iterate(copy, origin, known, weight, ROUNDS)
+        best = iterate(copy, origin, known, hint, ROUNDS)
         if np.isfinite(best.values.gain).all() and best.values.finished:
             bias = best.values.bias
             yield best.upper + discount * (bias - bias[origin]), best.held[:, :-1]
@@ -127,12 +129,12 @@ def with_ties_settled(solved: Solved) -> Solved:
     the policy that was evaluated is shown instead.
     """
     space, solution, _ = solved
-    mdp, choice, (gain, bias, weight, *_) = space.mdp, solution.choice, solution.values
+    mdp, choice, (gain, bias, *_) = space.mdp, solution.choice, solution.values
     if not (solution.tied or mdp.instants):
         return solved
     if mdp.instants:
         choice = fewest_instants(mdp, gain, bias, choice)
-    values = evaluate(mdp, choice, space.origin, weight, True)
+    values = evaluate(mdp, choice, space.origin, solution.values.hint, True)
     if not np.allclose(values.gain, gain, rtol=1e-9, atol=widest_bounds(solved) / 1000):
         return solved._replace(solution=solution._replace(choice=solution.held))
     return solved._replace(solution=solution._replace(choice=choice, values=values))
@@ -140,8 +142,8 @@ def with_ties_settled(solved: Solved) -> Solved:
 
 def bounds_meet(solved: Solved) -> bool:
     """Whether the bounds are close enough to certify the gain."""
-    width = solved.solution.upper - solved.solution.lower
-    return bool(width <= WIDEST * abs(solved.gain) or width <= widest_bounds(solved))
+    width, tolerance = solved.solution.upper - solved.solution.lower, solved.space.mdp.tolerance
+    return bool(width <= (tolerance or WIDEST) * abs(solved.gain) or width <= widest_bounds(solved))
 
 
 def widest_bounds(solved: Solved) -> float:
@@ -163,4 +165,5 @@ def widest_bounds(solved: Solved) -> float:
         # Under a slight discount, a plant that comes to an end is worth next to nothing beside the
         # states that earn or pay for ever, and their rounding widens the bounds.
         excused = WIDEST * np.median(flows[flows > 0])
-    return float(max(WIDEST * flow, min(rounding, excused)))
+    allowed = mdp.tolerance * max(abs(solved.gain), BREAK_EVEN * flow) or WIDEST * flow
+    return float(max(allowed, min(rounding, excused)))

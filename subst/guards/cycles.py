@@ -3,10 +3,11 @@
 import numpy as np
 
 from subst.core import MDP
-from subst.core.evaluation import evaluate
+from subst.core.evaluation import NO_HINT, evaluate
 from subst.core.instants import rates_under
 from subst.core.iteration import ROUNDS, SPAN, TIE, Solution, iterate, policy_iteration
 from subst.core.warm_start import WarmStart
+from subst.guards.damping import damped_start
 from subst.runtime import Floats, Ints, Mask
 
 DEPTH = 3  # how far to count the instants that follow an option
@@ -18,20 +19,20 @@ def without_cycles(mdp: MDP, origin: int, warm: WarmStart | None = None) -> Solu
     Such a cycle comes from a first guess among instants that cannot be declined, or from rounding.
     If it comes back, the result is a policy under which time passes, with bounds that may be wide.
     """
-    solution = policy_iteration(mdp, origin, warm)
+    solution = policy_iteration(mdp, origin, damped_start(mdp, warm))
     if not mdp.instants or not solution.timeless:
         return solution
     # Let the clock run during the instants, to see what the cycle pays.
     _, rate, _ = rates_under(mdp, solution.held)
-    timed, no_hint = mdp._replace(running=0 * mdp.running, rate=rate, instants=0), np.zeros(0)
+    timed = mdp._replace(running=0 * mdp.running, rate=rate, instants=0)
     in_cycle = ~np.isfinite(solution.values.weight)
-    pay = evaluate(timed, solution.held, origin, no_hint, True).gain[in_cycle]
+    pay = evaluate(timed, solution.held, origin, NO_HINT, True).gain[in_cycle]
     if pay.max(initial=0) > SPAN * np.abs(mdp.reward).max() * rate.max():
         return solution
     choice = _lead_out(mdp, solution.held, np.isnan(solution.values.gain))
-    solution = iterate(mdp, origin, choice, no_hint, ROUNDS)
+    solution = iterate(mdp, origin, choice, NO_HINT, ROUNDS)
     if solution.timeless:
-        return iterate(mdp, origin, choice, no_hint, 1)._replace(held=choice, unsettled=False)
+        return iterate(mdp, origin, choice, NO_HINT, 1)._replace(held=choice, unsettled=False)
     return solution
 
 

@@ -1,6 +1,6 @@
 """Whether the cap is going to pass the limit on states, judged from smaller caps.
 
-Solving at the limit can take half a minute, which is too long to wait for a refusal. The forecast
+Solving at the limit can take minutes, which is too long to wait for a refusal. The forecast
 errs on the side of trying: a plant that is only a little too large is solved to the limit first.
 """
 
@@ -10,15 +10,21 @@ from collections.abc import Callable
 from subst.core import MDP, ParameterError, Plant, Solved, Space, largest_cap
 from subst.core.growth import MARGIN, StoppingRule, next_cap, optimise
 from subst.core.iteration import Solution
-from subst.core.space import state_limit, too_large
+from subst.core.space import is_plane, state_limit, too_large
 from subst.core.warm_start import WarmStart
 from subst.guards.cycles import without_cycles
 from subst.guards.truncation import LONG_RUN, Conditions, lay_out
 
 TOLERABLE = 1e-6  # up to this share of time at the largest cap, an answer is given with a warning
+HOPELESS = 1e-4  # with so much time forecast there, a plant with many axes is not pursued
 FORECAST_STATES = 20_000  # no forecast is believed until a model has had this much room
 BEYOND, FAR_BEYOND = 1.2, 5.0  # multiples of the limit
 DRIFTING = 1.4  # growth in (time at the cap) x (cap), which is steady if stock wanders evenly
+OVERLOADED = (
+    "stock fills a cap of {cap:,} for {time:.2g} of the time, although that loses money, so check"
+    " that the plant can keep up with its load; if a decision stops stock further out, say where"
+    " with likely_cap(); or fix a warehouse with optimal(model, cap=...)"
+)
 
 
 def optimise_or_refuse(
@@ -97,6 +103,11 @@ def _refuse_if_hopeless(last: Solved, before: Solved) -> None:
             " money; add an option to stay idle, or give its Axis a high",
             "model",
         )
+    # A decision further out might still stop stock, but in a solid it takes minutes to look.
+    forced = last.gain < before.gain and time_at_limit(last, before) > HOPELESS
+    if forced and not is_plane(space.axes) and space.plant.likely_cap() <= space.cap:
+        advice = OVERLOADED.format(cap=space.cap, time=last.time_at_cap)
+        raise too_large(space.axes, "more stock", advice)
     # Stock that drifts up to the cap may meet a new decision just beyond it, and stop there.
     drifting = space.cap * last.time_at_cap > DRIFTING * before.space.cap * before.time_at_cap
     margin = FAR_BEYOND if drifting and space.plant.likely_cap() <= limit else BEYOND

@@ -21,10 +21,15 @@ def restarted(mdp: MDP, origin: int, rate: float) -> MDP:
     def longer(first: Ints) -> Ints:
         return np.append(first, first[-1] + 1).astype(Index)
 
-    options = longer(mdp.first_option), widened(mdp.reward, 0), longer(mdp.first_branch)
-    branches = widened(mdp.probability, 1), widened(mdp.target, origin)
-    allowed = widened(mdp.allowed, True)
-    return MDP(mdp.running, widened(mdp.rate, rate), *options, *branches, allowed, mdp.instants)
+    return mdp._replace(
+        rate=widened(mdp.rate, rate),
+        first_option=longer(mdp.first_option),
+        reward=widened(mdp.reward, 0),
+        first_branch=longer(mdp.first_branch),
+        probability=widened(mdp.probability, 1),
+        target=widened(mdp.target, origin),
+        allowed=widened(mdp.allowed, True),
+    )
 
 
 def discounted(space: Space, rate: float) -> Space:

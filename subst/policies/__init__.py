@@ -3,7 +3,8 @@
 A rule is the same MDP with options masked. So one routine evaluates an optimal policy, a threshold
 rule and a half-fixed problem, such as the one that gives the thesis's Q.
 
-- `optimum` finds the best policy, which is a `table`. `policy` says how any policy is followed.
+- `optimum` finds the best policy, by the core's method or by `value_iteration`. It is a `table`.
+- `policy` says how any policy is followed.
 - `evaluation` gives a policy's exact profit and its `service` figures.
 - `simulation` checks the profit by a `walk` from event to event.
 - `arguments` checks what the caller passed, and `report` prints the results.

@@ -8,16 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from subst.core import evaluation
+from subst.core.evaluation import NO_HINT, Hint
 from subst.core.events import PRODUCTION, ByState, Plant, Reading, is_array, stock_in
 from subst.core.growth import NEGLIGIBLE, Solved, checked, clear_of_cap, grow, next_cap, small_cap
 from subst.core.instants import rates_under
 from subst.core.iteration import Solution
 from subst.core.mdp import first_allowed
-from subst.core.space import Space, largest_cap, too_large
+from subst.core.space import Space, is_plane, largest_cap, too_large
 from subst.guards import truncation
 from subst.guards.blocking import switched_off
 from subst.guards.cap import DETOUR, first_depth, passes_through, same_gain, with_safe_floor
-from subst.guards.forecast import time_at_limit
+from subst.guards.forecast import HOPELESS, time_at_limit
 from subst.guards.truncation import LONG_RUN, Conditions, Floored, lay_out
 from subst.plants.checks import events_of
 from subst.plants.options import is_demand, longest_steps
@@ -30,8 +31,6 @@ from subst.runtime import Floats, Ints
 from subst.runtime.progress import Task, tick
 
 Builder = Callable[[Plant, int, Conditions], Space]
-
-NO_HINT = np.zeros(0)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -211,9 +210,7 @@ def bias_up_to(model: Plant, policy: Policy, stock: int, depth: int) -> tuple[In
     return space.x, checked(follow(space, policy, everywhere=True)).values.bias
 
 
-def follow(
-    space: Space, policy: Policy, hint: Floats = NO_HINT, everywhere: bool = False
-) -> Solved:
+def follow(space: Space, policy: Policy, hint: Hint = NO_HINT, everywhere: bool = False) -> Solved:
     """A policy on one space. `hint` and `everywhere` are as in the core's `evaluate`."""
     reading = Reading(space.x, space.events, space.costs)
     mdp = space.mdp._replace(allowed=remaining(policy, space.axes, reading, space.mdp.allowed))
@@ -236,7 +233,7 @@ def solve(
     def with_room(plant: Plant) -> Solved:
         def under(cap: int, previous: Solved | None) -> Solved:
             tick()
-            hint = NO_HINT if previous is None else previous.values.weight
+            hint = NO_HINT if previous is None else previous.values.hint
             return checked(follow(lay_out(plant, cap, conditions), policy, hint, everywhere))
 
         caps = _Caps(plant, policy, conditions)
@@ -280,11 +277,13 @@ class _Caps:
 
     def larger(self, solved: Solved, previous: Solved | None) -> int:
         cap, limit = solved.space.cap, self.limit
-        if cap == limit:
-            advice = "stock rises that far under this policy, so make it stop producing sooner"
-            raise too_large(self.plant.axes, "more stock", advice)
         # A rule may act only at high stock, so nothing short of the limit shows it to be hopeless.
-        near = self.whole > limit and 4 * cap > limit
-        doubtful = near and time_at_limit(solved, previous) > NEGLIGIBLE
+        # But a solid takes minutes there, so is judged by a smaller cap.
+        forecast = time_at_limit(solved, previous) if self.whole > limit else 0.0
+        plane = is_plane(self.plant.axes)
+        if cap == limit or (not plane and cap > 0.45 * limit and forecast > HOPELESS):
+            advice = f"stock rises to {cap:,} under this policy, so make it stop producing sooner"
+            raise too_large(self.plant.axes, "more stock", advice)
+        doubtful = plane and 4 * cap > limit and forecast > NEGLIGIBLE
         larger = limit if doubtful else next_cap(self.plant, cap)
         return min(larger, self.own) if self.own is not None and cap < self.own else larger

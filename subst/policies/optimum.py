@@ -9,7 +9,6 @@ from subst.core import ConvergenceError, Model, Plant, Solved
 from subst.core import parameters as valid
 from subst.core.events import holds_all, stock_in
 from subst.core.growth import at_once, first_cap
-from subst.core.iteration import value_iteration
 from subst.core.warm_start import WarmStart
 from subst.guards.accuracy import FAR_APART, bounds_meet, careful_iteration, with_ties_settled
 from subst.guards.blocking import switched_off
@@ -21,6 +20,7 @@ from subst.guards.truncation import Conditions, depth_of, roomy_cap
 from subst.policies.arguments import Start, check_conditions
 from subst.policies.report import Report, discount_row, figure
 from subst.policies.table import Listing, TablePolicy
+from subst.policies.value_iteration import value_iteration
 from subst.runtime.progress import Task
 
 if TYPE_CHECKING:
@@ -47,8 +47,9 @@ class Optimum(Report):
     states: int
     """The number of states."""
     reaches_cap: bool
-    """Whether stock can reach the cap. Unless you fixed the cap or were warned, it spends under
-    1e-12 of the time there: the true stopping point lies where stock practically never goes."""
+    """Whether stock can reach the cap. Unless you gave a cap or a tolerance, or were warned, it
+    spends under 1e-12 of the time there: the true stopping point lies where stock practically never
+    goes."""
     bound: str = "capped"
     """``"unlimited"`` if the bounds are proved with no cap on stock, as ``certify=True`` does, or
     if the cap leaves room for every state. ``"capped"`` if they are proved with this cap."""
@@ -111,6 +112,7 @@ def optimal(
     certify: bool = False,
     discount: float | None = None,
     start: Start | None = None,
+    tolerance: float | None = None,
 ) -> Optimum:
     """Solve the MDP (4.2) or (4.5), or any other plant, exactly.
 
@@ -156,6 +158,12 @@ def optimal(
         t counts exp(-discount * t) times.
     start
         With a discount, the starting state: a tuple, or a dict of the axes that are not 0.
+    tolerance
+        Stop once the bounds are this close, relative to the profit, and the cap changes the profit
+        by about as little. It lies between 1e-9 and 0.01. A profit near 0 counts as a thousandth of
+        the money that flows. The policy earns what is reported, but may not be the best where that
+        hardly matters, and the table's numbers are rough too. By default everything is as accurate
+        as rounding allows.
 
     Raises
     ------
@@ -187,20 +195,34 @@ def optimal(
         raise valid.refuse("start", start, f"has more stock than cap = {cap} allows")
     if valid.switch("certify", certify):
         check_certifiable(model, conditions)
+    cover, tolerance = valid.count("cover", cover), check_tolerance(tolerance)
     with Task("solving"):
-        solved = _solve(model, method, conditions, valid.count("cover", cover), certify)
+        solved = _solve(model, method, conditions, cover, certify, tolerance)
     result = _result(model, solved, conditions, certify)
     if result.warning:
         warnings.warn(result.warning, stacklevel=2)
     return result
 
 
-def _solve(model: Plant, method: str, conditions: Conditions, cover: int, certify: bool) -> Solved:
+def check_tolerance(value: object) -> float:
+    """The tolerance as the solver takes it: 0 if there is none."""
+    if value is None:
+        return 0.0
+    if not 1e-9 <= (tolerance := valid.finite("tolerance", value)) <= 0.01:
+        raise valid.refuse("tolerance", value, "is a relative error, from 1e-9 to 0.01")
+    return tolerance
+
+
+def _solve(
+    model: Plant, method: str, conditions: Conditions, cover: int, certify: bool, tolerance: float
+) -> Solved:
     """Grow the cap, and lower any floor, by the stopping rule that the arguments call for."""
     stock = max(cover, stock_in(model.axes, conditions.start))
 
     def solve(plant: Plant) -> Solved:
         optimise = partial(optimise_or_refuse, plant, method=METHODS[method], conditions=conditions)
+        if tolerance:
+            optimise = partial(optimise, restrict=lambda on: on.mdp._replace(tolerance=tolerance))
         if conditions.warehouse is not None:
             return optimise(at_once, first=conditions.warehouse)
         if stock:
@@ -222,7 +244,8 @@ def _result(model: Plant, solved: Solved, conditions: Conditions, certify: bool)
     if not bounds_meet(solved):
         bounds = f"{solution.lower:.6g} and {solution.upper:.6g}"
         known = f"the optimum is known only to lie between {bounds}"
-        raise ConvergenceError("; ".join(filter(None, (known, blocked, FAR_APART))))
+        looser = "try a larger tolerance" if space.mdp.tolerance else ""
+        raise ConvergenceError("; ".join(filter(None, (known, looser, blocked, FAR_APART))))
     depth = None if space.plant is model else depth_of(space)
     whole = holds_all(model.axes, space.cap) and not depth
     return Optimum(

@@ -77,6 +77,7 @@ class _Trials:
         self.effort, self.max_effort = 0.0, float(EFFORT)
         values = follow(self.space, best.policy).values
         self.optimum = Behaviour.of(plant, best.policy, self.space.x, values.weight)
+        self.hint = values.hint
         self.fitted = VariantRule(Q=0).for_plant(plant)
 
     def profit(self, rule: VariantRule) -> float:
@@ -84,7 +85,7 @@ class _Trials:
             if self.effort > self.max_effort and len(self.known) > FEWEST_TRIALS:
                 return -math.inf
             report(f"rule {len(self.known) + 1}")
-            solved = follow(self.space, replace(self.fitted, rule=rule), self.optimum.share)
+            solved = follow(self.space, replace(self.fitted, rule=rule), self.hint)
             values = solved.values
             self.effort += len(values.gain) + 8 * values.visited.sum()
             sound = values.finished and solved.time_at_cap < TIME_AT_CAP

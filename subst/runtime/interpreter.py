@@ -8,6 +8,7 @@ answers agree to the last bit.
 
 import threading
 from collections.abc import Callable
+from functools import cache
 from time import thread_time
 from typing import Any
 
@@ -39,6 +40,16 @@ def retire() -> None:
     """Use machine code from now on, because much work is coming."""
     global _left
     _left = 0.0
+    _reuse_memory()
+
+
+@cache
+def _reuse_memory() -> None:
+    """Spare large solves a fifth of their time, which would go on fetching fresh pages of memory.
+
+    glibc hands freed memory back to the system, but keeps twice the largest block freed so far.
+    """
+    np.empty(30_000_000, np.uint8)  # it ignores blocks over 32 MB
 
 
 def run(function: Callable, arguments: tuple) -> Any:

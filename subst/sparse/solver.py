@@ -1,70 +1,108 @@
-"""The linear equations of one communicating class.
+"""The linear equations of one communicating class, by elimination or by iteration.
 
 They have the matrix A = -Q, where Q is the chain's generator on the states of the class. If the
 class can be left, A is invertible. If it is closed, A is singular, and x A = 0 gives the stationary
 distribution. Vectors have one entry for each member, and are overwritten by the solution.
+
+Either method gives an answer that can be trusted, or says that it has not finished.
 """
 
 from typing import NamedTuple
 
-from subst.runtime import Floats, Ints
+import numpy as np
+
+from subst.runtime import Floats, Index, Ints
 from subst.runtime.jit import inlined, no_allocation, signed, subroutine
+from subst.sparse import iterative
 from subst.sparse.elimination import factorise
 from subst.sparse.fronts import Factors, backward, balance, forward
 from subst.sparse.graph import Classes, Graph, within
+from subst.sparse.krylov import Jumps, jumps_among
 from subst.sparse.ordering import arrange
 
 RARE = 1e3  # the anchor may be at most this many times rarer than the commonest state
+SLIGHT = 1e-9  # relative; the most that iteration may leave of a stationary mean that should be 0
 
 
-class Factorisation(NamedTuple):
-    """A class whose equations are ready to be solved."""
+class Hint(NamedTuple):
+    """Guesses by node, which may be empty or stop short. They affect only the speed."""
+
+    weight: Floats  # at the stationary distribution
+    bias: Floats  # at the solution
+
+
+class Method(NamedTuple):
+    """When to iterate, and how far."""
+
+    fill_limit: float  # as in `iterative.fills_in`; if it is infinite, always eliminate
+    tolerance: float  # the relative residual that is good enough; if 0, as little as can be
+
+
+class System(NamedTuple):
+    """A class whose equations are ready to be solved. It has either `factors` or `jumps`."""
 
     factors: Factors
-    anchor: int  # the member that was eliminated last
-    stationary: Floats  # in a closed class, a solution of x A = 0, which is 1 at the anchor
-    finished: bool  # False if the work was interrupted, or would have filled the memory
+    jumps: Jumps
+    members: Ints
+    tolerance: float
+    anchor: int  # a common member
+    stationary: Floats  # in a closed class, a solution of x A = 0
+    finished: bool  # False if the work stalled, was interrupted, or would have filled the memory
 
 
 @inlined
-def factorise_class(
-    graph: Graph, classes: Classes, members: Ints, leak: Floats, closed: bool, hint: Floats
-) -> Factorisation:
-    """Factorise A for a class whose members leave it at the rates `leak`.
+def prepare_class(
+    graph: Graph, classes: Classes, members: Ints, leak: Floats, hint: Hint, method: Method
+) -> System:
+    """Do the work that all right-hand sides share, for a class that is left at the rates `leak`."""
+    closed = _largest(leak) == 0
+    tried = members if method.fill_limit < np.inf else members[:0]
+    jumps = jumps_among(graph, tried, classes.place, classes.label, leak)
+    if iterative.fills_in(jumps, method.fill_limit):
+        stationary = _among(members, hint.weight)
+        anchor, finished = iterative.prepare(jumps, closed, method.tolerance, stationary)
+        none, table = np.zeros(0, np.int64), np.zeros((0, 4))
+        factors = Factors(np.zeros(0, Index), none, none, none, table, table)
+    else:
+        inner = within(graph, members, classes.place, classes.label)
+        anchor, stationary = _first_anchor(members, hint.weight), leak[:0]
+        while True:  # rounding grows with the time to reach the anchor, so it must be common
+            order = arrange(inner, anchor, closed)
+            factors, finished = factorise(inner, leak, order)
+            if not (finished and closed):
+                break
+            stationary = balance(factors, len(members), anchor)
+            commonest = _commonest(stationary, order.nodes)
+            if stationary[commonest] <= RARE:
+                break
+            anchor = commonest
+    return System(factors, jumps, members, method.tolerance, anchor, stationary, finished)
 
-    Rounding errors grow with the time that it takes to reach the anchor, so a common state is
-    chosen. `hint` is a guess at the stationary distribution, and affects only the speed.
+
+@inlined
+def solve_transient(system: System, b: Floats, guess: Floats, size: float) -> bool:
+    """Solve A x = b in a class that can be left, and return whether that was done.
+
+    Iteration starts from the `guess` by node, and its tolerance is relative to `size`.
     """
-    inner = within(graph, members, classes.place, classes.label)
-    anchor, stationary = _first_anchor(members, hint), leak[:0]
-    while True:
-        order = arrange(inner, anchor, closed)
-        factors, finished = factorise(inner, leak, order)
-        if not (finished and closed):
-            break
-        stationary = balance(factors, len(members), anchor)
-        commonest = _commonest(stationary, order.nodes)
-        if stationary[commonest] <= RARE:
-            break
-        anchor = commonest
-    return Factorisation(factors, anchor, stationary, finished)
+    if len(system.factors.rows):
+        forward(system.factors, b)
+        backward(system.factors, system.factors.rows, b)
+        return True
+    return _largest(b) == 0 or not np.isnan(_iterate(system, b, b[:0], guess, size))
 
 
-@subroutine
-def solve_transient(system: Factorisation, b: Floats) -> None:
-    """Solve A x = b in a class that can be left."""
-    forward(system.factors, b)
-    backward(system.factors, system.factors.rows, b)
+@inlined
+def solve_closed(system: System, b: Floats, time: Floats, guess: Floats, size: float) -> float:
+    """Solve A x = b in a closed class, with x = 0 at the anchor. The rest is as above.
 
-
-@no_allocation
-def solve_closed(system: Factorisation, b: Floats, time: Floats) -> None:
-    """Solve A x = b in a closed class, with x = 0 at the anchor.
-
-    There is a solution only if b has a stationary mean of 0. What rounding leaves of that mean
-    would land wholly on the anchor's equation, so it is spread in proportion to `time`.
+    There is a solution only if b has a stationary mean of 0. What is left of that mean would land
+    wholly on the anchor's equation, so it is spread in proportion to `time`. Returns the amount
+    per unit time, if it is more than rounding, or NaN if there is no answer.
     """
     factors, anchor = system.factors, system.anchor
+    if not len(factors.rows):
+        return _iterate(system, b, time, guess, size)
     forward(factors, b)
     forward(factors, time)
     excess = b[anchor] / time[anchor]
@@ -72,6 +110,38 @@ def solve_closed(system: Factorisation, b: Floats, time: Floats) -> None:
         b[i] -= excess * time[i]
     b[anchor] = 0.0
     backward(factors, factors.rows, b)
+    return 0.0
+
+
+@subroutine
+def _iterate(system: System, b: Floats, time: Floats, guess: Floats, size: float) -> float:
+    """Either of the two above, by iteration. A class that can be left has an empty `time`."""
+    jumps, members, tolerance, anchor, share, _ = system[1:]
+    x, slack = _among(members, guess), max(tolerance, 10 * iterative.ROUNDING) * size
+    excess = iterative.solve_class(jumps, share, anchor, b, time, slack, x)
+    for i in range(len(b)):
+        size += share[i] * abs(b[i])
+        b[i] = x[i] - (x[anchor] if len(time) else 0.0)
+    # A large excess shows that the stationary distribution is wrong where the costs matter.
+    return excess if abs(excess) <= max(SLIGHT, 1000 * tolerance) * size else np.nan
+
+
+@subroutine
+def _among(members: Ints, by_node: Floats) -> Floats:
+    """The members' values, with 0 for any that has none."""
+    values = np.zeros(len(members))
+    for i in range(len(members)):
+        if members[i] < len(by_node) and np.isfinite(by_node[members[i]]):
+            values[i] = by_node[members[i]]
+    return values
+
+
+@no_allocation
+def _largest(x: Floats) -> float:
+    largest = 0.0
+    for i in range(len(x)):
+        largest = max(largest, abs(x[i]))
+    return largest
 
 
 @no_allocation

@@ -11,9 +11,16 @@ from tests.layout import PACKAGE, names_used
 
 FILES = sorted(PACKAGE.glob("core/*.py"))
 TAKEN_ON_TRUST = {
-    "subst.sparse": {"WIDEST_CUT"},
+    "subst.sparse": {"WIDEST_CUT", "LAST_RESORT"},
     "subst.sparse.graph": {"Graph", "Classes", "communicating_classes"},
-    "subst.sparse.solver": {"Factorisation", "factorise_class", "solve_closed", "solve_transient"},
+    "subst.sparse.solver": {
+        "Hint",
+        "Method",
+        "System",
+        "prepare_class",
+        "solve_closed",
+        "solve_transient",
+    },
     "subst.runtime": {"Floats", "Ints", "Mask", "Index", "interpreter", "progress"},
     "subst.runtime.jit": {"kernel", "subroutine", "no_allocation", "inlined", "signed", "unsigned"},
     "subst.runtime.interpreter": {"SMALL", "retire"},

@@ -43,7 +43,7 @@ def test_gain_bias_and_occupancy(seed):
     income = mdp.running + mdp.rate @ mdp.reward[0]
 
     choice = first_allowed(mdp)
-    values = evaluation.evaluate(mdp, choice, 0, np.zeros(0), True)
+    values = evaluation.evaluate(mdp, choice, 0, evaluation.NO_HINT, True)
     assert values.gain == pytest.approx(limit @ income, abs=1e-8)
     assert evaluation.occupancy(mdp, choice, 0, values) == pytest.approx(limit[0], abs=1e-8)
     size = 1e-9 * (1 + np.abs(values.bias).max())
@@ -79,7 +79,9 @@ def test_bands_of_any_width_and_classes_too_wide_for_one(width):
     generator = -np.diag(rate.sum(axis=1))
     np.add.at(generator, (np.arange(n)[:, None], target), rate)
     for anchor in 0, 200:
-        values = evaluation.evaluate(mdp, first_allowed(mdp), 0, np.eye(n)[anchor], True)
+        values = evaluation.evaluate(
+            mdp, first_allowed(mdp), 0, evaluation.Hint(np.eye(n)[anchor], np.zeros(0)), True
+        )
         assert values.weight @ generator == pytest.approx(0, abs=1e-14)
         assert running + generator @ values.bias == pytest.approx(values.gain, abs=1e-9)
 
@@ -92,5 +94,5 @@ def test_a_peak_far_beyond_overflow_is_found_at_once(monkeypatch):
     mdp = MDP(np.arange(n) * 1.0, rate, *options, target.astype(Index), np.ones((n, 2), bool))
     monkeypatch.setattr(interpreter, "_left", 1e9)  # so that the calls can be counted
     monkeypatch.setattr(solver, "balance", lambda *a: (tries.append(1), fronts.balance(*a))[1])
-    values = evaluation.evaluate(mdp, first_allowed(mdp), 0, np.zeros(0), True)
+    values = evaluation.evaluate(mdp, first_allowed(mdp), 0, evaluation.NO_HINT, True)
     assert (values.gain[0], len(tries)) == (pytest.approx(peak - 0.5), 2)

@@ -144,7 +144,7 @@ def test_a_backlog_that_nothing_limits_is_refused(plant, words):
 
 
 def test_a_backlog_beyond_the_limit_is_a_warning_or_a_refusal(monkeypatch):
-    monkeypatch.setitem(space.STATE_LIMITS, 1, 2300)
+    monkeypatch.setitem(space.STATE_LIMITS, 2, 2300)
     space._largest_cap.cache_clear()
     try:
         with pytest.warns(UserWarning, match="backlog on 'x' of up to .*cannot look that far"):

@@ -236,7 +236,7 @@ def test_an_answer_that_depends_on_the_other_states_is_refused_however_deep():
 def test_too_much_to_search_is_refused(monkeypatch):
     with pytest.raises(subst.TooLargeError, match="40 axes take too many values.*64 bits"):
         subst.optimal(Loop(40, 1))
-    monkeypatch.setitem(space.STATE_LIMITS, 1, 159)
+    monkeypatch.setitem(space.STATE_LIMITS, 3, 159)
     with pytest.raises(subst.TooLargeError, match="can reach more than the limit of 159 states"):
         subst.optimal(Kanban(1))
     monkeypatch.setattr(reachable, "MOST_LAYERS", 5)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import subst
 from subst.core import iteration
-from subst.policies import optimum
+from subst.policies import optimum, value_iteration
 from subst.policies.policy import decisions
 from tests.coursework import LOSE, SELL, SHOP_OPTIMUM, Workshop, shop
 from tests.oracles import base_stock_profit, linear_program
@@ -101,7 +101,7 @@ def test_value_iteration_agrees(scheme):
 
 
 def test_value_iteration_does_not_return_unconverged(monkeypatch):
-    monkeypatch.setattr(iteration, "UPDATES", 1e5)
+    monkeypatch.setattr(value_iteration, "UPDATES", 1e5)
     with pytest.raises(subst.ConvergenceError, match="use policy iteration"):
         subst.optimal(BASE, method="value_iteration")
 

@@ -30,6 +30,10 @@ base = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000
 large = replace(base, h=0.002, mu=0.4)
 wide = subst.BatchModel(**vars(large), batch_size=12)
 rule = subst.ThresholdRule(Q=11, T1=1, T2=5)
+solid = subst.GradesModel(
+    mu=0.6, yields=[0.2, 0.3, 0.5], demands=[0.2] * 3, prices=[500] * 3, holding=[0.01] * 3,
+    substitution=[[0, 250, 500], [None, 0, 250], [None, None, 0]],
+)
 
 def again(job):
     while True:
@@ -44,11 +48,13 @@ def state():
     return resting, *(round(find(base).profit_rate, 2) for find in (subst.optimal, subst.tuned))
 """
 WARM_UP = "subst.sweep(base, h=[5] * 20); state(); subst.simulate(base, rule, events=3000)"
+WARM_UP += "; subst.optimal(solid, cap=25)"
 WELL = "(True, 222.21, 222.21)"
 JOBS = {
     "small solves": "again(lambda: subst.optimal(base))",
     "a large solve": "again(lambda: subst.optimal(replace(base, h=0.02, mu=0.4)))",
     "a huge solve": "subst.optimal(wide, cap=400)",
+    "three axes": "subst.optimal(solid, cap=180)",
     "value iteration": "subst.optimal(large, method='value_iteration', cap=200)",
     "tuning": "subst.tuned(large)",
     "simulating": "subst.simulate(base, rule, events=10**10)",

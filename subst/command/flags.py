@@ -9,6 +9,7 @@ from subst.core import Plant
 from subst.core import parameters as valid
 from subst.plants.variant import PHASE, RUNNING
 from subst.policies.arguments import check_state
+from subst.policies.optimum import check_tolerance
 from subst.scenarios.assembly import assemble
 from subst.sheets import spelling
 from subst.sheets.parameters import CHECKS, PARAMETERS, REQUIRED, WAITING
@@ -69,6 +70,9 @@ def parser() -> ArgumentParser:
     )
     solve.add_argument(
         "--table", metavar="FILE", type=Path, help="write the optimal policy: .csv or .xlsx"
+    )
+    solve.add_argument(
+        "--tolerance", metavar="X", help="stop when the optimum is known to this relative error"
     )
     solve.add_argument("--discount", metavar="RATE", help="discount at this continuous rate")
     for grade in "12":
@@ -177,6 +181,13 @@ def discount(arguments: Namespace) -> float | None:
             cause = "needs --discount as well, since long-run profit is reckoned from empty stock"
             raise valid.ParameterError(f"{_flag(name)} {cause}")
     return None
+
+
+def tolerance(arguments: Namespace) -> float | None:
+    """The tolerance, if the flags give one."""
+    if arguments.tolerance is None:
+        return None
+    return check_tolerance(spelling.value("tolerance", arguments.tolerance))
 
 
 def _flag(name: str) -> str:

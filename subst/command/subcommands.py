@@ -60,7 +60,9 @@ def solve(arguments: Namespace) -> None:
     flags.check_suffix("plot", arguments.plot, PICTURES)
     flags.check_suffix("table", arguments.table, SHEETS)
     state, rate = flags.state(model, arguments), flags.discount(arguments)
-    found = compare(model, certify=arguments.certify, discount=rate, start=state if rate else None)
+    criterion: dict[str, Any] = {"discount": rate, "start": state if rate else None}
+    tolerance = flags.tolerance(arguments)
+    found = compare(model, certify=arguments.certify, tolerance=tolerance, **criterion)
     with ExitStack() as files:  # neither file appears unless both can
         if arguments.table:
             table = found.best.table()
@@ -73,7 +75,7 @@ def solve(arguments: Namespace) -> None:
         discounting = {"discount": rate, "state": state} if rate else {}
         _print_json(model, discounting | _solve_blocks(found))
     else:
-        _print_solved(found, state)
+        _print_solved(found, state, rough=tolerance is not None)
 
 
 def decide(arguments: Namespace) -> None:
@@ -146,8 +148,8 @@ def _solve_blocks(found: Comparison) -> dict[str, Any]:
     return blocks
 
 
-def _print_solved(found: Comparison, state: dict[str, int]) -> None:
-    """Each rule with its profit and gap, and then the optimum."""
+def _print_solved(found: Comparison, state: dict[str, int], rough: bool) -> None:
+    """Each rule with its profit and gap, and then the optimum, with its bounds if it is `rough`."""
     best = found.best
     for name, rule in found.rules.items():
         basis = " of revenue, as profit is near zero" if found.basis == "revenue" else ""
@@ -159,6 +161,9 @@ def _print_solved(found: Comparison, state: dict[str, int]) -> None:
     print(f"{TITLES['optimal']}: {_profit_in_words(best, best.discount)}")
     if best.discount:
         print(f"  From {_state_in_words(state)}, at the rate {best.discount:g}.")
+    if rough and figure(best.lower) != figure(best.upper):
+        low, high = (figure(bound / (best.discount or 1)) for bound in (best.lower, best.upper))
+        print(f"  To this tolerance, it is known only to lie between {low} and {high}.")
     if best.bound == "unlimited":
         print(f"  Proved: with no limit on stock, no policy earns more than {figure(best.upper)}.")
     elif best.reaches_cap:

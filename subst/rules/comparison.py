@@ -44,6 +44,7 @@ def compare(
     certify: bool = False,
     discount: float | None = None,
     start: Start | None = None,
+    tolerance: float | None = None,
 ) -> Comparison:
     """Solve a plant, and set its rules against the optimum.
 
@@ -56,9 +57,9 @@ def compare(
     (0.94, 'profit')
     """
     criterion: dict[str, Any] = {"discount": discount, "start": start}
-    proved = optimal(model, certify=True, **criterion) if certify else None
+    proved = optimal(model, certify=True, tolerance=tolerance, **criterion) if certify else None
     # The search starts from the uncertified optimum, so that certifying does not change the rules.
-    best = optimal(model, **criterion)
+    best = optimal(model, tolerance=tolerance, **criterion)
     found = rules(model, best, tuned) if discount is None else _discounted(model, tuned, criterion)
     reported = isinstance(model, Model) or two_grades(model)  # other plants have no gaps to report
     basis = gap_basis(model, best, **criterion) if reported else ("profit", abs(best.profit_rate))

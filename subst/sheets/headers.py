@@ -21,8 +21,9 @@ HINTS = {  # titles that mean a parameter, but are too unlike its name to be fou
 SHORT = ("h2", "w1", "w2", "x1", "x2")  # these turn up inside other words by chance
 DISCOUNTING = ("discount", "iskonto", "interestrate", "x1", "x2")
 LONG_RUN = "a batch gives long-run profit, undiscounted; use subst solve --discount instead"
+SOLVE_ONLY = ("certify", "json", "plot", "table", "tolerance")
 FLAGS = {  # what may be asked of one plant, but not by a column
-    **{flag: f"use subst solve --{flag} instead" for flag in ("certify", "json", "plot", "table")},
+    **{flag: f"use subst solve --{flag} instead" for flag in SOLVE_ONLY},
     **{f"no{name}": f"write false in a column {name} instead" for name in ("interior", "upward")},
     "tuned": "ask for all the tuned rules with --tuned or tuned=True",
     "waitingcosts": "give them as w1 and w2",

@@ -26,6 +26,15 @@ def report(words):
     return json.loads(result.out, parse_constant=pytest.fail)  # strict: no NaN or Infinity
 
 
+def test_a_tolerance_is_passed_on_or_refused_by_name():
+    words = f"solve {BASE} --h 0.2 --mu 0.36 --tolerance 1e-2"
+    found, best = report(words), subst.optimal(replace(MODEL, h=0.2, mu=0.36), tolerance=1e-2)
+    assert (found["optimal"]["lower"], found["optimal"]["upper"]) == (best.lower, best.upper)
+    assert f"between {best.lower:.6g} and {best.upper:.6g}" in run(words).out
+    result = run(f"solve {BASE} --tolerance 5")
+    assert result.status == 2 and "tolerance = 5.0" in result.err
+
+
 def test_json_gives_what_python_does():
     found, best = report(f"solve {BASE}"), subst.optimal(MODEL)
     for key in ("profit_rate", "lower", "upper"):

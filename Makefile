@@ -27,6 +27,7 @@ test: book .venv/.test  ## build the book, test the package and the site, then r
 
 fuzz: .venv/.test  ## check many arbitrary plants against a separate solver; PLANTS=... says how many
 	$(BIN)/python -m tests.arbitrary $(PLANTS)
+	$(BIN)/python -m tests.arbitrary $(PLANTS) --iterative
 
 lint: .venv/.test  ## ruff on all code, mypy on the package
 	$(BIN)/ruff check .

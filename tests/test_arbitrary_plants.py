@@ -39,9 +39,16 @@ def test_each_plant_gets_the_right_answer_or_the_true_reason(first):
     assert sum(verdicts, Counter())["optimal", "agrees"] >= TOGETHER - 2
 
 
+@pytest.mark.parametrize("first", range(PLANTS, PLANTS + PLANTS // 2, TOGETHER))
+def test_so_does_each_with_the_iterative_method_forced_on(first):
+    for seed in range(first, first + TOGETHER):
+        assert examine(seed, iterative=True)[1] == []
+
+
+@pytest.mark.parametrize("iterative", [False, True])
 @pytest.mark.parametrize("kind", ONCE_FAULTY)
-def test_a_plant_that_once_failed(kind):
-    assert examine(ONCE_FAULTY[kind])[1] == []
+def test_a_plant_that_once_failed(kind, iterative):
+    assert examine(ONCE_FAULTY[kind], iterative)[1] == []
 
 
 def test_the_plants_cover_what_they_should():

@@ -5,8 +5,10 @@ from collections import Counter
 from dataclasses import replace
 from functools import cache
 from random import Random
+from unittest.mock import patch
 
 import subst
+from subst.core import space
 from tests.arbitrary import meaning, reference
 from tests.arbitrary.drawing import NEAR, draw, plant_of
 
@@ -20,8 +22,14 @@ class Fault(AssertionError):
     """A silent disagreement, or a refusal for a reason that is not true."""
 
 
-def examine(seed):
-    """How each check ended: (check, verdict) counts, and a message for each fault."""
+def examine(seed, iterative=False):
+    """How each check ended: (check, verdict) counts, and a message for each fault.
+
+    These plants are small, so their equations are eliminated unless `iterative` forces iteration.
+    """
+    if iterative:
+        with patch.multiple(space, is_plane=lambda _: False, FILL_LIMIT=0.0):
+            return examine(seed)
     trial, verdicts, faults = Trial(seed), Counter(), []
     for name in trial.checks():
         try:
@@ -58,7 +66,8 @@ class Trial:
         stocks = [axis for axis in self.drawing.axes if axis[2]]
         if len(stocks) == 1 and stocks[0][1] is not None:
             names.append("warehouse")
-        return ["optimal", "evaluated", "table", *(n for n in names if self.random.random() < 0.5)]
+        names = [name for name in [*names, "tolerance"] if self.random.random() < 0.5]
+        return ["optimal", "evaluated", "table", *names]
 
     def verdict(self, check):
         self.followed = None
@@ -109,6 +118,15 @@ class Trial:
         if "more might pay" in best.warning:
             return "agrees, but warns of the cap"
         return None
+
+    def tolerance(self):
+        """A rough answer is as close as was asked, and its policy earns what it says."""
+        best, right = subst.optimal(self.plant, tolerance=1e-3), self.right()
+        if abs(best.profit_rate - right) > 2e-3 * abs(right) + 1e-5:
+            raise Fault(f"the rough optimum is {best.profit_rate!r}, and should be {right!r}")
+        earned = subst.evaluate(self.plant, best.policy).profit_rate
+        if abs(earned - best.profit_rate) > 2e-3 * abs(right) + 1e-5:
+            raise Fault(f"the rough policy earns {earned!r}, and not {best.profit_rate!r}")
 
     def evaluated(self):
         for start in self.origin, self.start:

@@ -47,5 +47,5 @@ def test_the_picture_of_a_solve_shows_what_the_solver_now_finds():
 
 
 def test_the_benchmark_chart_is_of_the_same_run_as_its_table():
-    table = Path("book/benchmark/results.txt").read_text(encoding="utf-8")
-    assert source("book/benchmark/scaling.png") == table
+    tables = (Path(f"book/benchmark/{name}.txt") for name in ("results", "networks"))
+    assert source("book/benchmark/scaling.png") == "".join(t.read_text("utf-8") for t in tables)

@@ -37,6 +37,8 @@ def sample(axes: tuple[Axis, ...], reach: int) -> Ints:
         parts.append(np.array([(way * rising).clip(ladder[0], ladder[-1]) for ladder in rungs]))
     random = np.random.default_rng(0)
     parts.append(np.array([random.choice(ladder, SCATTERED) for ladder in rungs]))
+    if reach > DENSE // 2:
+        parts.append(sample(axes, DENSE // 2))  # few of those at random lie this near
     x = np.unique(np.hstack(parts), axis=1)
     total = total_stock(axes, x)
     return x[:, np.argsort(total, kind="stable")[: (total <= reach).sum()]]

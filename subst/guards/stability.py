@@ -58,20 +58,15 @@ def check_plant(
     check_axes(plant.axes)
     axes = tuple(plant.axes)
     near = small_cap(plant) if warehouse is None else min(small_cap(plant), warehouse)
-    try:
-        check_by_state(plant, read(plant, sample(axes, near)))
-    except valid.ParameterError:
-        if not may_search(axes):
-            raise
-        # The fault may lie in states that cannot be reached.
-        check_by_state(plant, read(plant, first_reached(plant)))
+    far, reach = None, 0
+    if not (holds_all(axes, near) and all(axis.low is not None for axis in axes)):
+        limit = max(largest_cap(axes), 0)
+        far, reach = read_sample(plant, axes, limit if warehouse is None else min(warehouse, limit))
+    if reach <= near:  # a sample that reaches further has the near states too
+        _check_near(plant, near)
     hint = plant.likely_cap()
     if not isinstance(hint, float) or hint != np.inf:
         valid.finite("likely_cap()", hint)
-    if holds_all(axes, near) and all(axis.low is not None for axis in axes):
-        return
-    limit = max(largest_cap(axes), 0)
-    far, reach = read_sample(plant, axes, limit if warehouse is None else min(warehouse, limit))
     if far is None or reach <= near:
         return
     with np.errstate(all="ignore"):
@@ -80,6 +75,17 @@ def check_plant(
         for what, cause, group, way in _suspicions(plant, far, reach, stops):
             if _runs_away(plant, group, way, cause in (FORCED, FORCED_DOWN)):
                 raise valid.ParameterError(f"nothing limits {what}: {cause}", "model")
+
+
+def _check_near(plant: Plant, near: int) -> None:
+    """Refuse a plant that is malformed in the states around 0."""
+    try:
+        check_by_state(plant, read(plant, sample(tuple(plant.axes), near)))
+    except valid.ParameterError:
+        if not may_search(plant.axes):
+            raise
+        # The fault may lie in states that cannot be reached.
+        check_by_state(plant, read(plant, first_reached(plant)))
 
 
 def _suspicions(

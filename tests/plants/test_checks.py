@@ -268,7 +268,7 @@ def test_a_plant_is_checked_again_only_when_its_attributes_change(monkeypatch):
     assert counts == [1, 1, 2]
 
 
-@pytest.mark.parametrize("odd_call", range(1, 4))
+@pytest.mark.parametrize("odd_call", range(2, 5))  # the first two look for overflow
 def test_one_answer_that_differs_is_enough_to_refuse(odd_call):
     calls = itertools.count()
     plant = shop(rate=lambda x: 0.7 if next(calls) == odd_call else 0.8)

@@ -15,11 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from subst.core.instants import rates_under
+from subst.core.instants import leeway, rates_under
 from subst.core.mdp import MDP, NOTHING, row
 from subst.runtime import Floats, Index, Ints, Mask
 from subst.runtime.interrupts import interrupted
-from subst.runtime.jit import inlined, kernel, no_allocation, subroutine
+from subst.runtime.jit import inlined, kernel, no_allocation, subroutine, unsigned
 from subst.sparse import LAST_RESORT
 from subst.sparse.graph import Classes, Graph, communicating_classes
 from subst.sparse.solver import Hint, Method, System, prepare_class, solve_closed, solve_transient
@@ -71,7 +71,7 @@ def evaluate(mdp: MDP, choice: Ints, origin: int, hint: Hint, everywhere: bool) 
     classes = communicating_classes(graph, origin, everywhere)
     gain, bias, weight = np.zeros(len(choice)), np.zeros(len(choice)), np.zeros(len(choice))
     values = Values(gain, bias, weight, classes.label, classes.reachable, False)
-    c, cuts, finished, method = 0, classes.cuts, True, Method(mdp.fill_limit, mdp.tolerance / 4)
+    c, cuts, finished, method = 0, classes.cuts, True, Method(mdp.fill_limit, leeway(mdp) / 4)
     while finished and c < len(cuts) - 1:
         members = classes.nodes[cuts[c] : cuts[c + 1]]
         if len(members) == 1:
@@ -96,19 +96,20 @@ def transitions(mdp: MDP, choice: Ints) -> tuple[Graph, _Accrual]:
     start = np.zeros(len(running) + 1, Index)
     other = np.empty(target.size, Index)
     flow = np.empty(target.size)
-    income = running.copy()
-    edges = 0
-    for s in range(len(running)):
-        for e in range(rate.shape[1]):
-            k = choice[s, e]
-            if k != NOTHING and rate[s, e] > 0:
-                income[s] += rate[s, e] * reward[row(reward, s), k]
-                for b in range(first_branch[k], first_branch[k + 1]):
+    income, edges = running.copy(), unsigned(0)
+    for s in range(unsigned(len(running))):
+        for e in range(unsigned(rate.shape[1])):
+            if choice[s, e] != NOTHING and rate[s, e] > 0:
+                k, q = unsigned(choice[s, e]), rate[s, e]
+                income[s] += q * reward[row(reward, s), k]
+                b, end = unsigned(first_branch[k]), first_branch[k + unsigned(1)]
+                while b < end:
                     if target[s, b] != s:
                         other[edges] = target[s, b]
-                        flow[edges] = rate[s, e] * probability[row(probability, s), b]
-                        edges += 1
-        start[s + 1] = edges
+                        flow[edges] = q * probability[row(probability, s), b]
+                        edges += unsigned(1)
+                    b += unsigned(1)
+        start[s + unsigned(1)] = edges
     return Graph(start, other, flow), _Accrual(income, clock)
 
 

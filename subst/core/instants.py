@@ -61,6 +61,15 @@ def break_cycles(mdp: MDP, choice: Ints, weight: Floats) -> bool:
     return found
 
 
+@no_allocation
+def leeway(mdp: MDP) -> float:
+    """The tolerance to which the equations may be solved. Instants leave none.
+
+    Any number of them may pass between two events, so the least residual may add up to much.
+    """
+    return 0.0 if mdp.instants else mdp.tolerance
+
+
 @inlined
 def improve_all(
     mdp: MDP, gain: Floats, bias: Floats, choice: Ints, tolerance: float

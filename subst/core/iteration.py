@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from subst.core.evaluation import NO_HINT, Hint, Values, evaluate
-from subst.core.instants import break_cycles, improve_all
+from subst.core.instants import break_cycles, improve_all, leeway
 from subst.core.mdp import MDP, varies
 from subst.core.warm_start import WarmStart, extend, neighbourhood, subproblem, truncate
 from subst.runtime import Floats, Ints, Mask
@@ -73,10 +73,10 @@ def iterate(mdp: MDP, origin: int, known: Ints, hint: Hint, most: int) -> Soluti
             cycles += 1
             continue
         gain, bias = values.gain, values.bias
-        evaluated = choice.copy() if mdp.tolerance else choice
+        evaluated = choice.copy() if leeway(mdp) else choice
         changes, greedy, residual = improve_all(mdp, gain, bias, choice, tie)
         rounds += 1
-        if mdp.tolerance and not varies(gain):
+        if leeway(mdp) and not varies(gain):
             lower, upper = _bounds(mdp, origin, values, residual)
             if upper - lower <= mdp.tolerance * abs(gain[origin]):  # no change is worth making
                 changes, greedy, choice = 0, evaluated, evaluated

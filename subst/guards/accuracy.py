@@ -13,6 +13,7 @@ import numpy as np
 
 from subst.core import MDP, Solved
 from subst.core.evaluation import evaluate
+from subst.core.instants import leeway
 from subst.core.iteration import PATIENCE, ROUNDS, SPAN, TIE, Solution, iterate
 from subst.core.mdp import rewards
 from subst.core.warm_start import WarmStart
@@ -47,7 +48,7 @@ def careful_iteration(mdp: MDP, origin: int, warm: WarmStart | None = None) -> S
 
 def _is_wide(mdp: MDP, solution: Solution) -> bool:
     lower, upper = solution.lower, solution.upper
-    return upper - lower > (mdp.tolerance or WIDE) * min(abs(lower), abs(upper))
+    return upper - lower > (leeway(mdp) or WIDE) * min(abs(lower), abs(upper))
 
 
 def _improved(mdp: MDP, origin: int, solution: Solution) -> Solution | None:

@@ -15,12 +15,12 @@ import numpy as np
 
 from subst.core import MDP
 from subst.core.evaluation import transitions
-from subst.core.instants import improve_all
+from subst.core.instants import improve_all, leeway
 from subst.core.iteration import TIE
 from subst.core.warm_start import WarmStart, extend
 from subst.runtime import Floats, Index, Ints
 from subst.runtime.interrupts import interrupted
-from subst.runtime.jit import always_compiled, inlined, no_allocation, signed, unsigned
+from subst.runtime.jit import always_compiled, inlined, signed, unsigned
 from subst.sparse.graph import Graph
 from subst.sparse.krylov import Border, bicgstab, jumps_among
 
@@ -49,7 +49,7 @@ def _damped_rounds(mdp: MDP, choice: Ints, tie: float) -> tuple[Ints, Floats]:
     for _ in range(ROUNDS):
         graph, (excess, clock) = transitions(mdp, choice)
         span, pace, largest = _residuals(graph, clock, gain[0], bias, excess)
-        settled = span <= max(mdp.tolerance * abs(gain[0]) / 2, tie * pace * largest)
+        settled = span <= max(leeway(mdp) * abs(gain[0]) / 2, tie * pace * largest)
         if settled or (changes == 0 and span > last / 2) or interrupted():
             break
         damping *= EASING if span < narrowest < np.inf else 1.0
@@ -59,10 +59,12 @@ def _damped_rounds(mdp: MDP, choice: Ints, tie: float) -> tuple[Ints, Floats]:
             changes, _, _ = improve_all(mdp, gain, bias, choice, tie)
         else:
             damping, changes = max(DAMPING, damping / EASING**2), 1
+        if changes == 0 and span < CUT * abs(gain[0]):
+            break  # the policy is probably the last, and an exact round will tell
     return choice, bias
 
 
-@no_allocation
+@inlined
 def _residuals(
     graph: Graph, clock: Floats, gain: float, bias: Floats, income: Floats
 ) -> tuple[float, float, float]:

@@ -162,8 +162,8 @@ def optimal(
         Stop once the bounds are this close, relative to the profit, and the cap changes the profit
         by about as little. It lies between 1e-9 and 0.01. A profit near 0 counts as a thousandth of
         the money that flows. The policy earns what is reported, but may not be the best where that
-        hardly matters, and the table's numbers are rough too. By default everything is as accurate
-        as rounding allows.
+        hardly matters, and the table's numbers are rough too. With an `Instant`, only the cap is
+        relaxed. By default everything is as accurate as rounding allows.
 
     Raises
     ------

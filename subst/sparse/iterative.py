@@ -33,7 +33,9 @@ def fills_in(jumps: Jumps, fill_limit: float) -> bool:
 
 
 @inlined
-def prepare(jumps: Jumps, closed: bool, tolerance: float, share: Floats) -> tuple[int, bool]:
+def prepare_iteration(
+    jumps: Jumps, closed: bool, tolerance: float, share: Floats
+) -> tuple[int, bool]:
     """Return an anchor, and whether iteration can be trusted on this class.
 
     If it is `closed`, also turn the guess `share` into its stationary distribution. The bound on
@@ -51,7 +53,7 @@ def prepare(jumps: Jumps, closed: bool, tolerance: float, share: Floats) -> tupl
 
 
 @inlined
-def solve_class(
+def solve_by_iteration(
     jumps: Jumps, share: Floats, anchor: int, b: Floats, time: Floats, slack: float, x: Floats
 ) -> float:
     """Improve x until A x + excess * time is within `slack` of b. Return the excess, or NaN.

@@ -105,24 +105,35 @@ def residual(jumps: Jumps, border: Border, b: Floats, x: Floats) -> Floats:
     return r
 
 
+class _Products(NamedTuple):
+    """Inner products of a vector y, its image q under the matrix, and the shadow residual."""
+
+    yy: float
+    qy: float
+    qq: float
+    q_shadow: float
+
+
 @no_allocation
 def _multiply(
-    jumps: Jumps, border: Border, y: Floats, t: Floats, product: Floats, other: Floats
-) -> tuple[float, float]:
-    """The preconditioned matrix times y, by Eisenstat's trick. This overwrites t, a copy of y.
+    jumps: Jumps, border: Border, y: Floats, t: Floats, q: Floats, shadow: Floats
+) -> _Products:
+    """Set q to the preconditioned matrix times y. This overwrites t, which must be a copy of y.
 
-    With t = (I - U)^-1 y the product is t + (I - L)^-1 (y + D t - 2 t), so two sweeps are all the
-    work. Returns its inner products with `other` and with itself.
+    By Eisenstat's trick two sweeps are all the work: with t = (I - U)^-1 y, the result is
+    t + (I - L)^-1 (y + D t - 2 t). Four sums take no longer than one, so all are made here.
     """
     sweep(jumps, jumps.lower, len(jumps.row), t)
-    extra, along, square = t[border.column], 0.0, 0.0
+    extra = t[border.column]
     for i in range(unsigned(len(y))):
-        product[i] = y[i] + (jumps.diagonal[i] - 2) * t[i] + border.vector[i] * extra
-    sweep(jumps, 0, jumps.lower, product)
+        q[i] = y[i] + (jumps.diagonal[i] - 2) * t[i] + border.vector[i] * extra
+    sweep(jumps, 0, jumps.lower, q)
+    yy = qy = qq = q_shadow = 0.0
     for i in range(unsigned(len(y))):
-        product[i] = value = product[i] + t[i]
-        along, square = along + value * other[i], square + value * value
-    return along, square
+        q[i] = image = q[i] + t[i]
+        yy, qy = yy + y[i] * y[i], qy + image * y[i]
+        qq, q_shadow = qq + image * image, q_shadow + image * shadow[i]
+    return _Products(yy, qy, qq, q_shadow)
 
 
 @no_allocation
@@ -135,16 +146,17 @@ def dots(x: Floats, one: Floats, other: Floats) -> tuple[float, float]:
 
 
 @no_allocation
-def _omega(along: float, square: float, size: float) -> float:
-    """The multiple of q to take from r, given q.r, q.q and r.r.
+def _omega(products: _Products) -> float:
+    """The multiple of q to take from y.
 
     Least squares would take next to none if they are nearly at right angles, and the method would
     then stall. So their cosine is given a floor, as Sleijpen and van der Vorst advise.
     """
-    if not square > 0:
+    yy, qy, qq, _ = products
+    if not qq > 0:
         return 0.0
-    omega = max(abs(along) / square, LEAST_COSINE * np.sqrt(size / square))
-    return -omega if along < 0 else omega
+    omega = max(abs(qy) / qq, LEAST_COSINE * np.sqrt(yy / qq))
+    return -omega if qy < 0 else omega
 
 
 @subroutine
@@ -153,30 +165,26 @@ def bicgstab(jumps: Jumps, border: Border, r: Floats, cut: float, x: Floats) -> 
 
     If the residual cannot be made smaller at all, x is left as it was and the result is False.
     """
-    m = unsigned(len(r))
-    y, p, v, q, t = np.zeros(m), np.zeros(m), np.zeros(m), np.empty(m), np.empty(m)
-    shadow = np.empty(m)  # the usual choice, r itself, breaks down if r is 0 in most states
-    for i in range(m):
-        shadow[i] = i * GOLDEN - np.floor(i * GOLDEN)
     sweep(jumps, 0, jumps.lower, r)
+    m, p, t = unsigned(len(r)), r.copy(), r.copy()
+    y, v, q, shadow = np.zeros(m), np.empty(m), np.empty(m), np.empty(m)
+    for i in range(m):  # the usual shadow, r itself, breaks down if r is 0 in most states
+        shadow[i] = i * GOLDEN - np.floor(i * GOLDEN)
     first, rho = dots(r, r, shadow)
-    size, beta, omega = first, 0.0, 0.0
+    size = first  # the square of the residual's length
     for step in range(1, MOST_STEPS):
+        alpha = rho / _multiply(jumps, border, p, t, v, shadow).q_shadow
         for i in range(m):
-            p[i] = t[i] = r[i] + beta * (p[i] - omega * v[i])
-        alpha = rho / _multiply(jumps, border, p, t, v, shadow)[0]
-        size = 0.0
-        for i in range(m):
-            r[i] = t[i] = value = r[i] - alpha * v[i]
-            size += value * value
-        along, square = _multiply(jumps, border, r, t, q, r)
-        omega = _omega(along, square, size)
-        last, rho, size = rho, 0.0, 0.0
+            r[i] = t[i] = r[i] - alpha * v[i]
+        products = _multiply(jumps, border, r, t, q, shadow)
+        omega, beta = _omega(products), -alpha * products.q_shadow / rho
+        size = products.yy - omega * (2 * products.qy - omega * products.qq)
+        rho = -omega * products.q_shadow
         for i in range(m):
             y[i] += alpha * p[i] + omega * r[i]
-            r[i] = value = r[i] - omega * q[i]
-            size, rho = size + value * value, rho + value * shadow[i]
-        beta = rho / last * alpha / omega
+            r[i] -= omega * q[i]
+        for i in range(m):
+            p[i] = t[i] = r[i] + beta * (p[i] - omega * v[i])
         goal = max(cut, DEEPEST) if step >= FEWEST_STEPS else DEEPEST
         if not size > goal * goal * first or (step % (1 + LONG // len(r)) == 0 and interrupted()):
             break

@@ -13,10 +13,10 @@ import numpy as np
 
 from subst.runtime import Floats, Index, Ints
 from subst.runtime.jit import inlined, no_allocation, signed, subroutine
-from subst.sparse import iterative
 from subst.sparse.elimination import factorise
 from subst.sparse.fronts import Factors, backward, balance, forward
 from subst.sparse.graph import Classes, Graph, within
+from subst.sparse.iterative import ROUNDING, fills_in, prepare_iteration, solve_by_iteration
 from subst.sparse.krylov import Jumps, jumps_among
 from subst.sparse.ordering import arrange
 
@@ -58,9 +58,9 @@ def prepare_class(
     closed = _largest(leak) == 0
     tried = members if method.fill_limit < np.inf else members[:0]
     jumps = jumps_among(graph, tried, classes.place, classes.label, leak)
-    if iterative.fills_in(jumps, method.fill_limit):
+    if fills_in(jumps, method.fill_limit):
         stationary = _among(members, hint.weight)
-        anchor, finished = iterative.prepare(jumps, closed, method.tolerance, stationary)
+        anchor, finished = prepare_iteration(jumps, closed, method.tolerance, stationary)
         none, table = np.zeros(0, np.int64), np.zeros((0, 4))
         factors = Factors(np.zeros(0, Index), none, none, none, table, table)
     else:
@@ -117,8 +117,8 @@ def solve_closed(system: System, b: Floats, time: Floats, guess: Floats, size: f
 def _iterate(system: System, b: Floats, time: Floats, guess: Floats, size: float) -> float:
     """Either of the two above, by iteration. A class that can be left has an empty `time`."""
     jumps, members, tolerance, anchor, share, _ = system[1:]
-    x, slack = _among(members, guess), max(tolerance, 10 * iterative.ROUNDING) * size
-    excess = iterative.solve_class(jumps, share, anchor, b, time, slack, x)
+    x, slack = _among(members, guess), max(tolerance, 10 * ROUNDING) * size
+    excess = solve_by_iteration(jumps, share, anchor, b, time, slack, x)
     for i in range(len(b)):
         size += share[i] * abs(b[i])
         b[i] = x[i] - (x[anchor] if len(time) else 0.0)

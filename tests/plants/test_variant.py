@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 import subst
 from subst import Axis, BackorderModel, BatchModel, Event, Option, TwoWayModel, Variant
+from subst.core import space
 from tests import terminal
 from tests.coursework import EXAMPLE, IDLE, PRODUCE, Phased, shop
 from tests.plants import programs
@@ -267,7 +268,15 @@ def test_a_rule_for_many_grades_is_still_a_rule():
     assert same.profit_rate == close(plain.profit_rate)
 
 
-def test_a_plant_that_barely_touches_the_largest_cap_is_solved_with_a_warning():
+@pytest.fixture
+def few_states(monkeypatch):
+    monkeypatch.setitem(space.STATE_LIMITS, 3, 60_000)
+    space._largest_cap.cache_clear()
+    yield
+    space._largest_cap.cache_clear()
+
+
+def test_a_plant_that_barely_touches_the_largest_cap_is_solved_with_a_warning(few_states):
     model = subst.GradesModel(
         mu=0.8, yields=[0.2, 0.3, 0.5], demands=[0.2] * 3, prices=[500, 750, 1000], holding=[5] * 3,
         substitution=[[0, 250, 500], [None, 0, 250], [None, None, 0]],

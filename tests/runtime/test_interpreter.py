@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 import subst
+from benchmarks.networks import CrissCross
 from subst.runtime import interpreter, jit, machine_code
 from tests import terminal
 from tests.samples import BASE
@@ -18,6 +19,7 @@ CASES = {
     "several classes": (replace(DEAR, lambda2=0, upward=False, interior=False), {}),
     "stiff rates": (replace(DEAR, mu=1e7), {"cap": 12}),
     "instants": (subst.Variant(DEAR, setup_cost=300, batch_size=2), {"cap": 9}),
+    "iteration": (CrissCross(0.3, 1), {"cap": 15}),
 }
 
 

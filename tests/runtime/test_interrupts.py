@@ -190,7 +190,7 @@ def test_in_a_jupyter_kernel():
 
     try:
         execute(PRELUDE + WARM_UP)
-        for job, moment in zip(JOBS.values(), [0.3, 0.5, 2, 0.4, 1, 0.2, 1.5], strict=True):
+        for job, moment in zip(JOBS.values(), [0.3, 0.5, 2, 2, 0.4, 1, 0.2, 1.5], strict=True):
             client.execute(f"print('started', flush=True); {job}", stop_on_error=False)
             while client.get_iopub_msg(timeout=300)["msg_type"] != "stream":
                 pass

@@ -68,8 +68,9 @@ print(f"{subst.optimal(plant(three)).profit_rate:.2f} per unit time")
 
 # %% [markdown]
 # With total stock up to $N$ there are $\binom{N + n}{n}$ states, so exact answers are for few grades
-# and modest stock. A model past the solver's limit raises `TooLargeError`. You can then fix a warehouse
-# size with `optimal(model, cap=...)`. Counting stock in pallets also shrinks the model, but customers
+# and modest stock. A `tolerance` saves states, because the cap need then only be good to that relative
+# error. A model past [the solver's limit](../book/api.md#limits) raises `TooLargeError`. You can then fix a
+# warehouse size with `optimal(model, cap=...)`. Counting stock in pallets also shrinks the model, but customers
 # then buy whole pallets, which is another, more variable plant.
 #
 # ## 14.2 Which substitutions matter?
@@ -88,7 +89,9 @@ optima = {}
 for axes, yields in zip(panels, (three, four), strict=True):
     models = [plant(yields, **reach) for reach in reaches.values()]
     edge, full = optima[len(yields)] = [
-        np.array([subst.optimal(replace(m, interior=on), cap=12).profit_rate for m in models])
+        np.array(
+            [subst.optimal(replace(m, interior=on), tolerance=1e-4).profit_rate for m in models]
+        )
         for on in (False, True)
     ]
     axes.barh(list(reaches), edge, color=BLUE, label="substituting only at a stock-out")
@@ -106,7 +109,7 @@ figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", nco
 show_figure(
     figure,
     "Figure 14.1",
-    "The optimum as more substitutions are allowed, in a warehouse of 12 units.",
+    "The optimum as more substitutions are allowed, with no limit on stock.",
     alt="Bar charts for three and four grades. Allowing substitution one grade down gives most of"
     " the gain, and only there does interior substitution add a visible amount.",
 )
@@ -129,6 +132,9 @@ show_text(
 # has the `costs` scheme. The new grade's price and holding cost lie halfway between the old two. A
 # yield of $p$ becomes the shares $p^2$, $2p(1 - p)$ and $(1 - p)^2$, and demand is split likewise.
 # So the yield is still richer than demand exactly if it was before.
+#
+# Some of these plants need so much room that solving them with no limit would slow this page down. So
+# every plant has a warehouse of 36 units, and we record how often its optimal policy fills it.
 
 
 # %%
@@ -146,9 +152,17 @@ def with_three_grades(model, **reach):
     )
 
 
+WAREHOUSE = 36
+
+
+def time_full(best):
+    table = best.table()
+    return table["probability"][table["x1"] + table["x2"] + table["x3"] == WAREHOUSE].sum()
+
+
 def gaps(model):
     free = with_three_grades(model)
-    best = subst.optimal(free, cap=12)
+    best = subst.optimal(free, cap=WAREHOUSE, tolerance=1e-6)
     ladder = with_three_grades(model, down=1, up=1)
     limited = {
         "one down": with_three_grades(model, down=1, up=0),
@@ -156,12 +170,14 @@ def gaps(model):
         "one each way, no interior": replace(ladder, interior=False),
         "one each way": ladder,
     }
-    profits = {name: subst.optimal(m, cap=12).profit_rate for name, m in limited.items()}
-    return {name: gap_percent(free, best, profit) for name, profit in profits.items()}
+    found = {name: subst.optimal(m, cap=WAREHOUSE, tolerance=1e-6) for name, m in limited.items()}
+    row = {name: gap_percent(free, best, each.profit_rate) for name, each in found.items()}
+    return row | {"full": max(map(time_full, [best, *found.values()]))}
 
 
 bed = [model for model in wide_plants(256) if model.scheme == "costs"]
 lost = pd.DataFrame(map(gaps, bed))
+binds = lost.pop("full") > 1e-4
 
 # %% tags=["hide-input"]
 rich = np.array([model.p < model.lambda1 for model in bed])
@@ -173,13 +189,19 @@ show_gaps(
         for name, each in table.items()
     },
     "Table 14.1",
-    "What is given up by allowing only some substitutions, against allowing all, in a warehouse of 12"
+    "What is given up by allowing only some substitutions, against allowing all, in a warehouse of 36"
     " units. A yield is *rich* if it has more of the better grades than demand does.",
 )
 down, up = lost["one down"], lost["one up"]
 show_text(
     f"One grade down beats one grade up on {(down < up)[rich].sum()} of the {rich.sum()} plants with a"
     f" rich yield, but on only {(down < up)[~rich].sum()} of the other {(~rich).sum()}."
+)
+jumps = lost["one each way"]
+show_text(
+    f"The warehouse binds on {binds.sum()} of the {len(bed)} plants: with some set of substitutions,"
+    " it is full for over 0.01% of the time. Without those plants, the median gap of one grade each"
+    f" way would be {jumps[~binds].median():.1f}% instead of {jumps.median():.1f}%."
 )
 
 # %% [markdown]
@@ -292,7 +314,7 @@ print(f"{subst.optimal(two).profit_rate:.4f} and {subst.optimal(base).profit_rat
 # relay starts. `GradesRule` ignores this, which is one source of its gap.
 
 # %%
-table = subst.optimal(relay, cap=24).table()
+table = subst.optimal(relay).table()
 relayed = table.query("x1 < 4 and x2 == 2 and `demand 2` == 'from 3'")
 for x1, x3 in relayed.groupby("x1")["x3"].min().items():
     print(f"x1 = {x1}: from x3 = {x3}")

@@ -147,6 +147,8 @@ def state_limit(axes: Sequence[Axis], searched: bool = False) -> int:
 
 def is_plane(axes: Sequence[Axis]) -> bool:
     """Whether the states lie in a plane, or in a few layers of one, so that elimination is best."""
+    if len(axes) <= 2:
+        return True
     layers = math.prod(sorted(map(_width, axes))[:-2])
     return layers <= (PHASES if sum(axis.stock for axis in axes) == 2 else FEW_LAYERS)
 

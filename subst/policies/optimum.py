@@ -242,7 +242,8 @@ def _result(model: Plant, solved: Solved, conditions: Conditions, certify: bool)
     time = listing.numbers["probability"]
     blocked = switched_off(model, space.events, space.x, time, conditions.warehouse)
     if not bounds_meet(solved):
-        bounds = f"{solution.lower:.6g} and {solution.upper:.6g}"
+        digits = 12 if space.mdp.tolerance else 6
+        bounds = f"{solution.lower:.{digits}g} and {solution.upper:.{digits}g}"
         known = f"the optimum is known only to lie between {bounds}"
         looser = "try a larger tolerance" if space.mdp.tolerance else ""
         raise ConvergenceError("; ".join(filter(None, (known, looser, blocked, FAR_APART))))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import subst
-from benchmarks.networks import CrissCross
+from benchmarks.networks import CrissCross, Tandem
 from subst.rules import wide_plants
 
 BASE = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
@@ -43,6 +43,11 @@ def test_it_goes_with_the_other_arguments(options):
     assert best.profit_rate == pytest.approx(right.profit_rate, rel=1e-3)
     assert best.upper - best.lower <= 1e-3 * best.profit_rate and best.bound == right.bound
     assert pickle.loads(pickle.dumps(best)).table().equals(best.table())
+
+
+def test_one_that_rounding_puts_out_of_reach_is_refused():
+    with pytest.raises(subst.ConvergenceError, match=r"-99\d\.\d+ and .*try a larger tolerance"):
+        subst.optimal(Tandem(0.999, (1,), (1,)), tolerance=1e-9)
 
 
 def test_a_profit_of_nothing_is_no_obstacle():

@@ -48,7 +48,7 @@ def row(name: str) -> str:
     evaluating, improving = (
         min(repeat(step, number=1, repeat=runs))
         for step in (
-            lambda: evaluation.evaluate(space.mdp, choice, space.origin, values.weight, True),
+            lambda: evaluation.evaluate(space.mdp, choice, space.origin, values.hint, True),
             lambda: mdp.improve(space.mdp, values.gain, values.bias, choice, iteration.TIE),
         )
     )

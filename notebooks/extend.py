@@ -244,6 +244,11 @@ for result in subst.optimal(depot, cap=24), subst.optimal(depot):
 # your plant has one, return that stock from `likely_cap`. It is always a fair check to solve again with a
 # much larger `cap=`.
 #
+# With three or more axes, each unit of cap adds many states. There `optimal(plant, tolerance=1e-6)` saves
+# time: it stops once the bounds are that close, relative to the profit, under a cap that is about as good.
+# A plant with many axes that are all bounded is solved on just the states that it can reach. The reference
+# gives [the limits](../book/api.md#limits).
+#
 # An optimal policy is a table that ends at the cap, but arrivals can carry a plant beyond it, above all
 # a busier plant than the one that was solved. There `evaluate` and `simulate` use the decision of the
 # nearest state in the table. If that would not bring stock back down, each event takes the option that

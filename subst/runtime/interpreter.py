@@ -1,6 +1,6 @@
 """The first answers: the kernels as plain Python, for as long as that beats waiting for numba.
 
-Compiling takes some twenty seconds, and a small plant takes under one without it. So, unless there
+Compiling takes some thirty seconds, and a small plant takes under one without it. So, unless there
 is machine code already, the kernels are interpreted until a process is not `SMALL`, or they
 have used up an `ALLOWANCE` of time. They do the same sums in the same order either way, so the
 answers agree to the last bit.

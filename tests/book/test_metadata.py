@@ -14,7 +14,8 @@ from packaging.utils import canonicalize_name
 from pybtex.database import parse_file, parse_string
 
 import subst
-from subst.core.space import STATE_LIMITS, largest_cap
+from subst.core import largest_cap, space
+from subst.sparse import LAST_RESORT
 from tests.layout import LAYERS, PUBLIC
 from tests.terminal import run
 from tools import picture
@@ -114,9 +115,11 @@ def test_the_readme_states_the_limits():
 
 
 def test_the_reference_states_the_limits():
-    two, three, four = (STATE_LIMITS[grades] for grades in (2, 3, 4))
-    limits = f"{two:,} states. With three grades the limit is {three:,}, and with four {four:,}."
-    assert limits in read("book/api.md")
+    page = " ".join(read("book/api.md").split())
+    for shape, axes in {"two axes": 2, "four long axes": 4, "more long axes": 5}.items():
+        assert f"{shape} | {space.state_limit(tuple(map(subst.Axis, 'abcde'[:axes]))):,} |" in page
+    assert f"up to {space.FEW_LAYERS}, or up to {space.PHASES} if" in page
+    assert f"at most {LAST_RESORT:,}," in page and f"over {space.WIDE_GRID:,} states" in page
 
 
 def test_the_code_map_gives_three_tiers_and_a_reading_order_within_the_core():

@@ -18,6 +18,7 @@ from subst.guards.forecast import optimise_or_refuse
 from subst.guards.stability import check_plant
 from subst.guards.truncation import Conditions, depth_of, roomy_cap
 from subst.policies.arguments import Start, check_conditions
+from subst.policies.problem import Problem
 from subst.policies.report import Report, discount_row, figure
 from subst.policies.table import Listing, TablePolicy
 from subst.policies.value_iteration import value_iteration
@@ -63,6 +64,7 @@ class Optimum(Report):
     _listing: Listing | None = field(default=None, compare=False)
     depth: int | None = None
     """The deepest backlog in the state space, if an axis has no lower end."""
+    _problem: Problem = field(default=Problem(), compare=False)
 
     def table(self) -> "pd.DataFrame":
         """The policy and the value function, with a row for each state up to the cap.
@@ -263,6 +265,7 @@ def _result(model: Plant, solved: Solved, conditions: Conditions, certify: bool)
         discount=conditions.discount or None,
         _listing=listing,
         depth=depth,
+        _problem=Problem.of(model, conditions),
     )
 
 

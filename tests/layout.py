@@ -6,7 +6,7 @@ from pathlib import Path
 import subst
 
 PACKAGE = Path(subst.__file__).parent
-SOLVER = ["runtime", "sparse", "core", "plants", "guards", "policies"]
+SOLVER = ["runtime", "sparse", "core", "plants", "guards", "horizon", "policies"]
 LAYERS = [*SOLVER, "fluid", "rules", "figures", "sheets", "scenarios", "thesis", "command"]
 PUBLIC = ["figures", "fluid", "policies", "rules", "thesis"]
 

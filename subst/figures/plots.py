@@ -21,9 +21,11 @@ from subst.figures.regions import UNKNOWN, Decisions, Tint, areas, biases, decis
 from subst.figures.view import LATTICE, View, axis_label, choose_view
 from subst.policies.arguments import check_policy
 from subst.policies.evaluation import Performance, evaluate
+from subst.policies.frames import is_frame
 from subst.policies.policy import Policy, Rule, as_policy
 from subst.policies.simulation import Simulation
 from subst.policies.table import TablePolicy
+from subst.policies.timed import InTurn, TimedTable, at_time
 from subst.runtime import Floats, Ints, Mask
 
 Box = tuple[float, float, float, float]  # left, right, bottom, top
@@ -42,6 +44,7 @@ def plot(
     legend: bool = True,
     at: Mapping[str, int] | None = None,
     bias: bool = False,
+    time_left: float | None = None,
 ) -> Figure:
     """Draw what a policy decides in each state.
 
@@ -53,7 +56,7 @@ def plot(
     model
         Any plant.
     policy
-        The `policy` of a result, a rule, or a function as in `evaluate`.
+        Any policy that `evaluate` accepts.
     ax
         The axes to draw on; by default a new figure's.
     window
@@ -69,6 +72,9 @@ def plot(
         more are held at their commonest values.
     bias
         Draw the policy's long-run bias instead of its marks: what each state is worth as a start.
+    time_left
+        For a policy over a finite horizon, the moment to draw; by default the start. The window and
+        the discs are those of the whole horizon.
 
     Examples
     --------
@@ -78,14 +84,21 @@ def plot(
     >>> figure.axes[0].get_xlabel()
     '$x_1$, stock of class 1'
     """
-    check_policy(model, policy, long_run=not isinstance(policy, TablePolicy))
-    rule = as_policy(model, policy)
+    check_policy(model, policy, long_run=not (isinstance(policy, TablePolicy) or is_frame(policy)))
+    whole = as_policy(model, policy)
+    rule, outset = at_time(whole, time_left), dict[str, Any]()
+    if isinstance(whole, TimedTable | InTurn):
+        if bias:
+            raise valid.refuse("bias", bias, "is for the long run; use table(time_left=...)")
+        outset = {"horizon": whole.horizon, "start": getattr(whole, "_start", ()) or None}
+        moment = f"time left: {whole.horizon if time_left is None else time_left:g}"
+        title = "\n".join(filter(None, [title, moment]))
     at = {} if at is None else at
     distribution = valid.switch("distribution", distribution) and not valid.switch("bias", bias)
     needed = distribution or window is None or len(model.axes) > 2
-    result = evaluate(model, policy) if needed else None
+    result = evaluate(model, policy, **outset) if needed else None
     view = choose_view(model, at, window, result)
-    decided = decisions_in(model, rule, view.x)
+    decided = decisions_in(model, rule, view.x, long_run=not outset)
     flat = len(view.shown) == 1
     if ax is None:
         _, ax = style.subplots(size=(6.4, 3.2) if flat else (6.6 if bias else 5.6, 5.6))

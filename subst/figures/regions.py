@@ -55,11 +55,11 @@ class Decisions(NamedTuple):
         return np.any([np.zeros_like(self.known), *working], axis=0)
 
 
-def decisions_in(model: Plant, policy: Policy, x: Ints) -> Decisions:
+def decisions_in(model: Plant, policy: Policy, x: Ints, long_run: bool = True) -> Decisions:
     """The decisions in the states x[axis, state]."""
     known = np.ones(x.shape[1], bool)
     if isinstance(policy, TablePolicy):
-        policy, trusted = _uncapped(model, policy, x)
+        policy, trusted = _uncapped(model, policy, x) if long_run else (policy, policy.cap)
         known[total_stock(model.axes, x) > trusted] = False
         known[backlog(model.axes, x) > known_depth(policy, model.axes)] = False
     return _look_up(model, policy, x, known)

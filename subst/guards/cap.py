@@ -66,9 +66,34 @@ BARELY_TOUCHED = (
 )
 
 
-def with_safe_cap(plant: Plant, optimise: Callable[[StoppingRule], Solved]) -> Solved:
+def room_wanted(solved: Solved, previous: Solved | None) -> tuple[float, str]:
+    """The cap to reach before this solution can be trusted, and the reason for it."""
+    space, plant = solved.space, solved.space.plant
+    if (is_built_in(plant) and not has_setups(plant)) or holds_all(plant.axes, space.cap):
+        return 0, ""
+    if matters(solved, near_floor(space)):
+        return 0, ""  # this is not the answer yet: the floor must be lowered first
+    if (guess := own_guess(plant)) > space.cap:
+        return guess, f"its likely_cap is {guess:,.0f}"
+    up, down = longest_steps(plant.axes, space.events)
+    axes = with_floor(_as_used(space), depth_of(space))
+    wanted = _largest_useful(solved, axes, total_stock, space.cap - up - down) + up + down
+    if wanted > space.cap:
+        about = f"up to about {wanted:,.0f}" if wanted < np.inf else "of any size"
+        return wanted, f"its costs do not rule out a total stock {about}"
+    if _gain_varies(solved) and not (previous and same_gain(solved.gain, previous.gain)):
+        return space.cap + 1, "more room was still changing where the plant ends up"
+    if _still_moving(solved, previous, up):
+        return space.cap + 1, "states that the policy avoids were still gaining from more room"
+    return 0, ""
+
+
+def with_safe_cap(
+    plant: Plant,
+    optimise: Callable[[StoppingRule], Solved],
+    room_wanted: Callable[[Solved, Solved | None], tuple[float, str]] = room_wanted,
+) -> Solved:
     """The first solution that the cap does not affect, or else the last, with a warning."""
-    spared = is_built_in(plant) and not has_setups(plant)
     last: Solved | None = None  # the latest solve, with any reason to want more room
 
     def enough(solved: Solved, previous: Solved | None) -> bool:
@@ -76,7 +101,7 @@ def with_safe_cap(plant: Plant, optimise: Callable[[StoppingRule], Solved]) -> S
         last, space = solved, solved.space
         if not clear_of_cap(solved):
             return False
-        wanted, reason = (0, "") if spared else _room_wanted(solved, previous)
+        wanted, reason = room_wanted(solved, previous)
         if wanted <= space.cap:
             return True
         last = solved._replace(warning=MORE_MIGHT_PAY.format(cap=space.cap, reason=reason))
@@ -98,28 +123,6 @@ def with_safe_cap(plant: Plant, optimise: Callable[[StoppingRule], Solved]) -> S
         # Only the guard wanted to go on, and formulas need not hold where stock never goes.
         return last._replace(warning=f"{last.warning} (and at a larger cap, {error})")
     return last or solved
-
-
-def _room_wanted(solved: Solved, previous: Solved | None) -> tuple[float, str]:
-    """The cap to reach before this solution can be trusted, and the reason for it."""
-    space, plant = solved.space, solved.space.plant
-    if holds_all(plant.axes, space.cap):
-        return 0, ""
-    if matters(solved, near_floor(space)):
-        return 0, ""  # this is not the answer yet: the floor must be lowered first
-    if (guess := own_guess(plant)) > space.cap:
-        return guess, f"its likely_cap is {guess:,.0f}"
-    up, down = longest_steps(plant.axes, space.events)
-    axes = with_floor(_as_used(space), depth_of(space))
-    wanted = _largest_useful(solved, axes, total_stock, space.cap - up - down) + up + down
-    if wanted > space.cap:
-        about = f"up to about {wanted:,.0f}" if wanted < np.inf else "of any size"
-        return wanted, f"its costs do not rule out a total stock {about}"
-    if _gain_varies(solved) and not (previous and same_gain(solved.gain, previous.gain)):
-        return space.cap + 1, "more room was still changing where the plant ends up"
-    if _still_moving(solved, previous, up):
-        return space.cap + 1, "states that the policy avoids were still gaining from more room"
-    return 0, ""
 
 
 def depth_wanted(solved: Solved) -> float:

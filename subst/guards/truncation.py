@@ -4,7 +4,7 @@ They only make the state space finite. Both are moved out until they cannot matt
 at them is free to choose, provided that it does not trap the plant there.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,11 +23,17 @@ from subst.sparse.graph import Graph, communicating_classes
 
 
 class Conditions(NamedTuple):
-    """Where the plant starts, how fast later money loses its worth, and any limit on its stock."""
+    """Where the plant starts, how its money is counted and for how long, and any limit on stock."""
 
     start: tuple[int, ...] = ()  # by default, 0 on every axis
     discount: float = 0.0
     warehouse: int | None = None  # a cap that is part of the problem, and not just the solver's
+    horizon: float = 0.0  # 0 if there is no end
+    terminal: Callable[[Ints], Floats] | None = None  # the worth of ending in states x[axis, state]
+
+    def at_end(self, x: Ints) -> Floats:
+        """The terminal value of these states, which is 0 by default."""
+        return self.terminal(x) if self.terminal else np.zeros(x.shape[1])
 
 
 LONG_RUN = Conditions()
@@ -44,7 +50,9 @@ def lay_out(plant: Plant, cap: int, conditions: Conditions = LONG_RUN) -> Space:
     if conditions.start:
         is_start = np.equal(conditions.start, space.x.T).all(axis=1)
         space = space._replace(origin=int(is_start.argmax()))
-    return discounted(space, conditions.discount) if conditions.discount else space
+    if conditions.horizon or not conditions.discount:  # a horizon does its own discounting
+        return space
+    return discounted(space, conditions.discount)
 
 
 def _build(plant: Plant, cap: int, x: Ints | None = None) -> Space:

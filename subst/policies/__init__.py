@@ -5,9 +5,10 @@ rule and a half-fixed problem, such as the one that gives the thesis's Q.
 
 - `optimum` finds the best policy, by the core's method or by `value_iteration`. It is a `table`.
 - `problem` keeps the plant behind a result.
-- `policy` says how any policy is followed.
+- `finite` is the optimum over a horizon, and `stages` lets one result be another's terminal value.
+- `policy` says how any policy is followed, even one that is `timed`, or read from `frames`.
 - `evaluation` gives a policy's exact profit and its `service` figures.
-- `simulation` checks the profit by a `walk` from event to event.
+- `simulation` checks the profit by a `walk` from event to event, and studies its `jumps`.
 - `arguments` checks what the caller passed, and `report` prints the results.
 """
 

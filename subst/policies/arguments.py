@@ -1,17 +1,25 @@
-"""Checks on what a caller passes to the public tools: a plant, a policy, a state or a discount."""
+"""Checks on what a caller passes to the public tools: a plant, a policy, or the conditions."""
 
 import inspect
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from numbers import Real
+from typing import TYPE_CHECKING, Any, Union
 
 from subst.core import Plant
 from subst.core import parameters as valid
 from subst.guards.stability import check_plant
 from subst.guards.truncation import Conditions
+from subst.horizon.terminal import Formula
 from subst.plants.checks import is_built_in
+from subst.policies.frames import is_frame
+from subst.policies.stages import LaterStage
 from subst.policies.table import warehouse_of
 
+if TYPE_CHECKING:
+    from subst.policies.optimum import Optimum
+
 Start = Sequence[int] | Mapping[str, int]
+Terminal = Union[Callable[..., float], "Optimum"]
 
 _last_checked: tuple = ()
 
@@ -21,13 +29,18 @@ def check_policy(plant: Any, policy: Any, long_run: bool = True) -> None:
 
     See `check_plant` for `long_run`.
     """
-    if not (hasattr(policy, "wishes") or callable(policy)) or _is_a_class(policy):
-        cause = "pass result.policy, a ThresholdRule, or a function of the state"
+    if isinstance(policy, Mapping) and policy and all(isinstance(key, Real) for key in policy):
+        for each in policy.values():  # by the time left
+            check_policy(plant, each, long_run=False)
+        return
+    is_table = is_frame(policy)
+    if not (is_table or hasattr(policy, "wishes") or callable(policy)) or _is_a_class(policy):
+        cause = "pass result.policy, its table, a ThresholdRule, or a function of the state"
         raise valid.refuse("policy", type(policy).__name__, f"is not a policy; {cause}")
     if is_built_in(plant):
         return
     # `evaluate` will find out whether a function stops.
-    stops = getattr(policy, "cap", None) is not None or not hasattr(policy, "wishes")
+    stops = is_table or getattr(policy, "cap", None) is not None or not hasattr(policy, "wishes")
     limits = warehouse_of(policy), stops, long_run
     # The checks take milliseconds, and `decide` is called in loops, so they are not repeated for
     # a plant whose attributes have the same values as last time.
@@ -73,9 +86,27 @@ def check_state(plant: Plant, state: Any, name: str = "state") -> tuple[int, ...
     return tuple(map(int, values))
 
 
-def check_conditions(plant: Plant, start: Any, discount: Any) -> Conditions:
-    """The starting state and the discount rate that a caller gave, if any."""
-    rate = 0.0 if discount is None else valid.amount("discount", discount)
-    if discount is not None and rate == 0:
-        raise valid.refuse("discount", rate, "must be above 0; leave it out for the long run")
-    return Conditions(() if start is None else check_state(plant, start, "start"), rate)
+def check_conditions(
+    plant: Plant, start: Any, discount: Any, horizon: Any = None, terminal: Any = None
+) -> Conditions:
+    """The starting state, the discount rate, the horizon and its terminal value, if given."""
+    state = () if start is None else check_state(plant, start, "start")
+    rate, length = _positive("discount", discount), _positive("horizon", horizon)
+    conditions = Conditions(state, rate, horizon=length)
+    if terminal is None:
+        return conditions
+    if horizon is None:
+        raise valid.ParameterError("terminal needs a horizon, at whose end it is paid", "terminal")
+    if hasattr(terminal, "_problem"):
+        return conditions._replace(terminal=LaterStage(plant, terminal))
+    if not callable(terminal):
+        cause = "must be a function of the state, or what `optimal` returned for a later stage"
+        raise valid.refuse("terminal", type(terminal).__name__, cause)
+    return conditions._replace(terminal=Formula(terminal, tuple(str(a.name) for a in plant.axes)))
+
+
+def _positive(name: str, value: Any) -> float:
+    """A discount rate or a horizon, or 0 if there is none."""
+    if value is not None and valid.amount(name, value) == 0:
+        raise valid.refuse(name, 0.0, "must be above 0; leave it out for the long run")
+    return 0.0 if value is None else float(value)

@@ -3,11 +3,11 @@
 import math
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from subst.core import evaluation
+from subst.core import MDP, evaluation
 from subst.core.evaluation import NO_HINT, Hint
 from subst.core.events import PRODUCTION, ByState, Plant, Reading, is_array, stock_in
 from subst.core.growth import NEGLIGIBLE, Solved, checked, clear_of_cap, grow, next_cap, small_cap
@@ -17,16 +17,21 @@ from subst.core.mdp import first_allowed
 from subst.core.space import Space, is_plane, largest_cap, too_large
 from subst.guards import truncation
 from subst.guards.blocking import switched_off
-from subst.guards.cap import DETOUR, first_depth, passes_through, same_gain, with_safe_floor
+from subst.guards.cap import DETOUR, first_depth, joined, passes_through, same_gain, with_safe_floor
 from subst.guards.forecast import HOPELESS, time_at_limit
 from subst.guards.truncation import LONG_RUN, Conditions, Floored, lay_out
+from subst.horizon.forward import Course, follow_schedule
+from subst.horizon.planning import as_solved
+from subst.horizon.schedule import Schedule, annuity
 from subst.plants.checks import events_of
 from subst.plants.options import is_demand, longest_steps
 from subst.policies import service
-from subst.policies.arguments import Start, check_conditions, check_policy
+from subst.policies.arguments import Start, Terminal, check_conditions, check_policy
+from subst.policies.frames import unlisted
 from subst.policies.policy import Policy, Rule, as_policy, remaining
-from subst.policies.report import Report, discount_row, figure
+from subst.policies.report import Report, figure, value_row
 from subst.policies.table import TablePolicy, check_known, known_depth, warehouse_of
+from subst.policies.timed import check_horizon, periods
 from subst.runtime import Floats, Ints
 from subst.runtime.progress import Task, tick
 
@@ -39,7 +44,8 @@ class Performance(Report):
 
     A class is an event whose name starts with "demand". A service figure that the plant's options
     leave in doubt is NaN, and is not printed. With a discount, every average weights time by it, so
-    a sum of money divided by the rate is its present value.
+    a sum of money divided by the rate is its present value. With a horizon, every average is taken
+    over it, and `costs` has the "terminal value" spread over that time, with a minus sign.
     """
 
     profit_rate: float
@@ -64,9 +70,11 @@ class Performance(Report):
     probability: Floats
     """The long-run share of time in each of `states`."""
     value: float | None = None
-    """The discounted profit from the starting state, if you gave a `discount`."""
+    """The total profit from the starting state, if you gave a `discount` or a `horizon`."""
     discount: float | None = None
-    """That rate."""
+    """The discount rate."""
+    horizon: float | None = None
+    """The horizon."""
 
     @property
     def holding(self) -> float:
@@ -98,7 +106,7 @@ class Performance(Report):
             ("revenue", figure(self.revenue)),
             *((kind, figure(-cost)) for kind, cost in self.costs.items()),
             ("profit", figure(self.profit_rate)),
-            *discount_row(self.value, self.discount),
+            *value_row(self.value, self.discount, self.horizon),
             ("fill rate by class", _percentages(*self.fill_rate)),
             ("substituted by class", _percentages(*self.substitution_rate)),
             (f"mean {net}stock", ", ".join(f"{stock:.2f}" for stock in self.mean_stock)),
@@ -114,9 +122,15 @@ def _percentages(*shares: float) -> str:
 
 
 def evaluate(
-    model: Plant, policy: Rule, *, discount: float | None = None, start: Start | None = None
+    model: Plant,
+    policy: Rule,
+    *,
+    discount: float | None = None,
+    start: Start | None = None,
+    horizon: float | None = None,
+    terminal: Terminal | None = None,
 ) -> Performance:
-    """The exact performance of a policy: in the long run, or discounted as in `optimal`.
+    """The exact performance of a policy: in the long run, discounted, or over a horizon.
 
     If the policy's stock has a thin tail, states beyond the point where it spends under 1e-12
     of the time are left out. Beyond its own cap, an optimal policy acts as in the nearest state
@@ -130,8 +144,16 @@ def evaluate(
         The `policy` of a result, a rule, or a plain function. The function gets one whole number
         for each axis, and returns a dict like that of `decide`. An event that it leaves out, or
         whose option is not available in that state, takes its first available option.
-    discount, start
-        As in `optimal`, but either may be given alone. By default stock starts empty.
+
+        It may also be a DataFrame like that of `Optimum.table`, with a column for each axis and for
+        any of the events. An empty cell, or an option that is not available, means the first
+        available option. A state with no row is treated like one beyond the cap, with a warning.
+
+        Over a horizon it may be a dict of policies by the time left. Thus ``{90: one, 10: other}``
+        follows one policy until 10 units of time are left, and the other from then on.
+    discount, start, horizon, terminal
+        As in `optimal`, but `start` may be given alone. By default stock starts empty. A policy
+        does not remember any of these, so give them again to reproduce an optimum's value.
 
     Examples
     --------
@@ -145,37 +167,68 @@ def evaluate(
     >>> round(subst.evaluate(model, rule, discount=0.01, start=(3, 7)).value)
     18738
     """
-    check_policy(model, policy, long_run=discount is None)
-    rule, conditions = as_policy(model, policy), check_conditions(model, start, discount)
+    check_policy(model, policy, long_run=discount is None and horizon is None)
+    conditions = check_conditions(model, start, discount, horizon, terminal)
+    return performance(model, as_policy(model, policy), conditions)
+
+
+def performance(model: Plant, policy: Policy, conditions: Conditions) -> Performance:
+    """What `evaluate` returns, once its arguments have been checked."""
+    horizon, discount = conditions.horizon, conditions.discount
+    check_horizon(policy, horizon)
     check_known(model, policy, conditions.start, "start")
     with Task("evaluating"):
-        solved = solve(model, rule, conditions)
-    space, mdp, choice = solved.space, solved.space.mdp, solved.solution.choice
-    _, rates, clock = rates_under(mdp, choice)
-    share = solved.occupancy()
-    time = share * clock
-    if blocked := switched_off(model, space.events, space.x, time, warehouse_of(policy)):
-        warnings.warn(blocked, stacklevel=2)
+        solved = solve(model, policy, conditions)
+        space, duration = solved.space, annuity(horizon or math.inf, discount)
+        if horizon:
+            schedule, course = _over_horizon(space, policy, conditions)
+            ending = float(course.end @ conditions.at_end(space.x)) / duration
+            choices, share = schedule.choice, course.share / duration
+            result = _accounts(space, choices, share, solved.gain + ending)
+            if conditions.terminal:
+                result.costs["terminal value"] = -ending
+        else:
+            choice, share = solved.solution.choice, solved.occupancy()
+            result = _accounts(space, choice[None], share[None], solved.gain)
+    time = result.probability
+    blocked = switched_off(model, space.events, space.x, time, warehouse_of(policy))
+    if warning := joined(blocked, unlisted(policy, model.axes, space.x, time)):
+        warnings.warn(warning, stacklevel=3)
+    if duration == math.inf:
+        return result
+    value = result.profit_rate * duration if horizon else solved.gain / discount
+    return replace(result, value=value, discount=discount or None, horizon=horizon or None)
+
+
+def _accounts(space: Space, choices: Ints, share: Floats, profit_rate: float) -> Performance:
+    """The money and the service, given the `share` [period, state] of time under `choices`.
+
+    There is just one period unless the policy depends on the time left.
+    """
+    mdp, axes = space.mdp, space.axes
+    _, rates, clock = map(np.array, zip(*(rates_under(mdp, each) for each in choices), strict=True))
+    spent = share * clock
+    time = spent.sum(axis=0)
     costs = {kind: float((time * cost).sum()) for kind, cost in space.costs.items()}
     revenue, shares, fill, substituted, utilisation = 0.0, {}, [], [], math.nan
     for e, event in enumerate(space.events):
         options = np.arange(mdp.first_option[e], mdp.first_option[e + 1])
-        chosen = choice[:, e] == options[:, None]
-        taken = time * chosen
+        chosen = choices[..., e] == options[:, None, None]  # [option, period, state]
+        taken, often = (spent * chosen).sum(axis=1), (share * chosen * rates[..., e]).sum(axis=1)
         shares[event.name] = {
             o.name: float(t.sum()) for o, t in zip(event.options, taken, strict=True)
         }
-        for option, frequency in zip(event.options, share * chosen * rates[:, e], strict=True):
+        for option, frequency in zip(event.options, often, strict=True):
             revenue += _flow(frequency, option.revenue)
             for kind, cost in option.costs.items():
                 costs[kind] = costs.get(kind, 0.0) + _flow(frequency, cost)
         if is_demand(event) and e >= mdp.instants:
-            fill.append(service.fill_rate(model.axes, event, taken, time))
-            substituted.append(service.substitution_rate(model.axes, event, taken, time))
+            fill.append(service.fill_rate(axes, event, taken, time))
+            substituted.append(service.substitution_rate(axes, event, taken, time))
         elif event.name == PRODUCTION:
-            utilisation = service.utilisation(model.axes, event, taken)
+            utilisation = service.utilisation(axes, event, taken)
     return Performance(
-        profit_rate=solved.gain,
+        profit_rate=profit_rate,
         revenue=revenue,
         costs=costs,
         fill_rate=tuple(fill),
@@ -185,8 +238,6 @@ def evaluate(
         shares=shares,
         states=space.x.T,
         probability=time,
-        value=solved.gain / conditions.discount if conditions.discount else None,
-        discount=conditions.discount or None,
     )
 
 
@@ -197,7 +248,8 @@ def _flow(frequency: Floats, money: ByState) -> float:
 def profit_rate(model: Plant, policy: Rule) -> float:
     """The profit alone, which is quicker than `evaluate`."""
     check_policy(model, policy)
-    return solve(model, as_policy(model, policy)).gain
+    check_horizon(rule := as_policy(model, policy), 0)
+    return solve(model, rule).gain
 
 
 def bias_up_to(model: Plant, policy: Policy, stock: int, depth: int) -> tuple[Ints, Floats]:
@@ -212,12 +264,23 @@ def bias_up_to(model: Plant, policy: Policy, stock: int, depth: int) -> tuple[In
 
 def follow(space: Space, policy: Policy, hint: Hint = NO_HINT, everywhere: bool = False) -> Solved:
     """A policy on one space. `hint` and `everywhere` are as in the core's `evaluate`."""
-    reading = Reading(space.x, space.events, space.costs)
-    mdp = space.mdp._replace(allowed=remaining(policy, space.axes, reading, space.mdp.allowed))
-    choice = first_allowed(mdp)
+    choice = first_allowed(mdp := _under(space, policy))
     values = evaluation.evaluate(mdp, choice, space.origin, hint, everywhere)
     # Any policy's gain is a lower bound on the optimum, and nothing is known of an upper one.
     return Solved(space, Solution(choice, values, values.gain[space.origin], np.inf, 0, choice))
+
+
+def _under(space: Space, policy: Policy) -> MDP:
+    """The process, with only the options that the policy leaves."""
+    reading = Reading(space.x, space.events, space.costs)
+    return space.mdp._replace(allowed=remaining(policy, space.axes, reading, space.mdp.allowed))
+
+
+def _over_horizon(space: Space, policy: Policy, conditions: Conditions) -> tuple[Schedule, Course]:
+    """A policy's options on one space, and the course that the plant takes under them."""
+    rules, until = periods(policy, space.axes, space.x)
+    schedule = Schedule(np.array([first_allowed(_under(space, rule)) for rule in rules]), until)
+    return schedule, follow_schedule(space, schedule, conditions.horizon, conditions.discount)
 
 
 def solve(
@@ -233,8 +296,11 @@ def solve(
     def with_room(plant: Plant) -> Solved:
         def under(cap: int, previous: Solved | None) -> Solved:
             tick()
+            space = lay_out(plant, cap, conditions)
+            if conditions.horizon:
+                return as_solved(space, conditions, *_over_horizon(space, policy, conditions))
             hint = NO_HINT if previous is None else previous.values.hint
-            return checked(follow(lay_out(plant, cap, conditions), policy, hint, everywhere))
+            return checked(follow(space, policy, hint, everywhere))
 
         caps = _Caps(plant, policy, conditions)
         return grow(under, caps.first, caps.enough, caps.larger)
@@ -244,7 +310,7 @@ def solve(
         depth = known_depth(policy, model.axes) or depth
     solved = with_safe_floor(model, depth, with_room)
     if solved.warning:
-        warnings.warn(solved.warning, stacklevel=3)
+        warnings.warn(solved.warning, stacklevel=4)
     return solved
 
 

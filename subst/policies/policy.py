@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, Union
 
 import numpy as np
 
@@ -15,8 +15,13 @@ from subst.plants.checks import as_mask, events_of, read
 from subst.plants.options import available, mean_step
 from subst.plants.setups import under_cap
 from subst.policies.arguments import check_policy, check_state
+from subst.policies.frames import from_frame, is_frame
 from subst.policies.table import TablePolicy, Wishes, check_known, look_up, warehouse_of
+from subst.policies.timed import InTurn, TimedTable, at_time
 from subst.runtime import Ints, Mask
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Policy(Protocol):
@@ -34,7 +39,8 @@ class Policy(Protocol):
         """For each (event, option) that it has a view on, the states in which to take it."""
 
 
-Rule = Policy | Callable[..., Mapping[str, str | None]]  # or a function of one state
+# A policy may also be a function of one state, a table, or a dict of policies by the time left.
+Rule = Union[Policy, Callable[..., Mapping[str, str | None]], "pd.DataFrame", Mapping[float, Any]]
 
 
 class PlantRule(ABC):
@@ -46,7 +52,14 @@ class PlantRule(ABC):
 
 
 def as_policy(plant: Plant, rule: Any) -> Policy:
-    """A policy with `wishes`, from a function or from a rule that must first see the plant."""
+    """A policy with `wishes`, from any of the forms that `evaluate` accepts."""
+    if is_frame(rule):
+        return from_frame(plant, rule)
+    if isinstance(rule, Mapping) and not hasattr(rule, "wishes"):
+        rules = {valid.amount("a time left", t): as_policy(plant, rule[t]) for t in rule}
+        if any(isinstance(each, TimedTable | InTurn) for each in rules.values()):
+            raise ParameterError("a policy taken in turn must not depend on the time", "policy")
+        return InTurn(dict(sorted(rules.items(), reverse=True)))
     if not hasattr(rule, "wishes"):
         return FunctionRule(plant, rule)
     return rule.for_plant(plant) if isinstance(rule, PlantRule) else rule
@@ -138,22 +151,26 @@ def decisions(plant: Plant, policy: Rule, x: Ints) -> dict[str, list[str | None]
     return {event.name: [names[k] for k in taken[e]] for e, event in enumerate(reading.events)}
 
 
-def decide(model: Plant, policy: Rule, *state: int) -> dict[str, str | None]:
+def decide(
+    model: Plant, policy: Rule, *state: int, time_left: float | None = None
+) -> dict[str, str | None]:
     """What a policy does in one state: the name of the option that each event takes.
 
     An optimal policy knows only the states up to its cap. To ask beyond it, solve again with
     ``optimal(model, cover=x1 + x2)``. If the plant has so many axes that it was solved on the
     states that it can reach, the policy knows only those.
 
+    A policy for a finite horizon also depends on the `time_left`, which is by default all of it.
+
     >>> import subst
     >>> model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
     >>> subst.decide(model, subst.optimal(model).policy, 0, 7)
     {'production': 'produce', 'demand 1': 'downward', 'demand 2': 'own'}
     """
-    check_policy(model, policy, long_run=not isinstance(policy, TablePolicy))
-    state = check_state(model, state)
-    check_known(model, policy, state)
-    taken = decisions(model, policy, np.array(state, np.int64)[:, None])
+    check_policy(model, policy, long_run=not (isinstance(policy, TablePolicy) or is_frame(policy)))
+    rule, state = at_time(as_policy(model, policy), time_left), check_state(model, state)
+    check_known(model, rule, state)
+    taken = decisions(model, rule, np.array(state, np.int64)[:, None])
     return {event: options[0] for event, options in taken.items()}
 
 

@@ -50,9 +50,19 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def discount_row(value: float | None, rate: float | None) -> list[tuple[str, str]]:
-    """The row for a discounted profit, if there is one."""
-    return [] if value is None else [("discounted profit", f"{figure(value)} at the rate {rate:g}")]
+def value_row(
+    value: float | None, rate: float | None, horizon: float | None = None
+) -> list[tuple[str, str]]:
+    """The row for a total profit, if there is a discount or a horizon."""
+    if value is None:
+        return []
+    text = figure(value) + (f" over a horizon of {horizon:g}" if horizon else "")
+    if rate:
+        return [("discounted profit", f"{text} at the rate {rate:g}")]
+    return [("total profit", text)]
+
+
+discount_row = value_row
 
 
 def figure(value: float) -> str:

@@ -1,8 +1,10 @@
 """An event-by-event simulation. It reads the plant's event list and nothing of the solver's."""
 
+import math
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -14,22 +16,37 @@ from subst.core.growth import endless
 from subst.guards.blocking import switched_off
 from subst.guards.cap import joined
 from subst.guards.reachable import may_search, reachable
+from subst.guards.truncation import Conditions
+from subst.horizon.schedule import annuity
 from subst.plants.checks import events_of, is_built_in, read
-from subst.policies.arguments import Start, check_conditions, check_policy
+from subst.policies.arguments import Start, Terminal, check_conditions, check_policy
+from subst.policies.frames import unlisted
+from subst.policies.jumps import has_one_closed_class, time_can_pass
 from subst.policies.policy import Policy, Rule, as_policy
 from subst.policies.report import Report, figure
 from subst.policies.table import check_known, warehouse_of
-from subst.policies.walk import ENDLESS, INSTANTS_EACH, Box, tabulate, tabulate_only, walk
+from subst.policies.timed import check_horizon
+from subst.policies.walk import (
+    DONE,
+    ENDLESS,
+    INSTANTS_EACH,
+    STILL,
+    Box,
+    tabulate,
+    tabulate_only,
+    walk,
+    walk_to_the_end,
+)
 from subst.runtime import Floats, Ints
 from subst.runtime.progress import Task
 
 if TYPE_CHECKING:
     import pandas as pd
-    from scipy.sparse import csr_array
 
 BATCHES = 30  # one more is run first, and discarded as warm-up
 STUDENT_T = 2.0452296  # the 97.5% point of Student's t with BATCHES - 1 degrees of freedom
-MOST_EVENTS = 10**10
+NORMAL = 1.9599640  # and of the normal distribution
+MOST_EVENTS, MOST_RUNS = 10**10, 10**6
 SHORT_PATH, LONGEST_PATH = 500, 5_000_000
 FEW_CELLS = 20_000
 SEVERAL_CLASSES = (
@@ -46,7 +63,7 @@ class Simulation(Report):
     profit_rate: float
     """The estimated profit per unit time."""
     lower: float
-    """The lower end of its 95% confidence interval, by the method of batch means."""
+    """The lower end of its 95% confidence interval, from batch means or separate runs."""
     upper: float
     """The upper end."""
     events: int
@@ -58,10 +75,21 @@ class Simulation(Report):
     state that it led to, the ``event`` and ``option``, and the ``profit`` so far."""
     warning: str = ""
     """Why the estimate may mislead, if it may. Otherwise empty."""
+    value: float | None = None
+    """The estimated total profit, if you gave a `horizon`."""
+    margin: float | None = None
+    """The 95% confidence interval for `value` reaches this far to either side."""
+    runs: int | None = None
+    """The number of runs through the horizon."""
 
     def _rows(self) -> list[tuple[str, str]]:
+        total = []
+        if self.value is not None and self.margin is not None:
+            text = f"{figure(self.value)} ± {figure(self.margin)}, from {self.runs:,} runs"
+            total = [("total profit", text)]
         return [
             ("Simulation", ""),
+            *total,
             ("profit per unit time", figure(self.profit_rate)),
             ("95% interval", f"{figure(self.lower)} to {figure(self.upper)}"),
             ("run", f"{self.events:,} events, seed {self.seed}"),
@@ -77,8 +105,11 @@ def simulate(
     events: int = 2_000_000,
     start: Start | None = None,
     path: bool | int = False,
+    horizon: float | None = None,
+    terminal: Terminal | None = None,
+    discount: float | None = None,
 ) -> Simulation:
-    """Estimate a policy's profit per unit time from one long run.
+    """Estimate a policy's profit per unit time from one long run, or its total over a horizon.
 
     The run is cut into 30 batches after a warm-up. The interval assumes that a batch is long
     compared with the time that stock takes to turn over: raise `events` if stock is in the
@@ -98,6 +129,10 @@ def simulate(
     path
         How many of the first events to keep in the result's `path`, which `plot_path` draws. True
         keeps 500.
+    horizon, terminal, discount
+        As in `optimal`; a discount needs a horizon. The `events` are then spent on separate runs
+        through the horizon, at least 30 of them, and `path` is the first. It has a row with no
+        event for the end, and for each moment at which the decisions in its state change.
 
     Examples
     --------
@@ -108,32 +143,44 @@ def simulate(
     >>> run.lower < best.profit_rate < run.upper
     True
     """
-    check_policy(model, policy)
+    check_policy(model, policy, long_run=horizon is None)
     rule = as_policy(model, policy)
+    conditions = check_conditions(model, start, discount, horizon, terminal)
+    if conditions.discount and not conditions.horizon:
+        raise valid.refuse("discount", discount, "needs a horizon, since a run must end")
+    check_horizon(rule, conditions.horizon)
     seed, events = valid.count("seed", seed), valid.count("events", events, 100 * BATCHES)
     if events > MOST_EVENTS:
         raise valid.refuse("events", events, f"must be at most {MOST_EVENTS:,}")
-    state = check_conditions(model, start, None).start or (0,) * len(model.axes)
-    check_known(model, policy, state, "start")
-    log = np.empty((_path_length(path, events), 3 + len(state)))
+    state = conditions.start or (0,) * len(model.axes)
+    check_known(model, rule, state, "start")
+    log, doubts = np.empty((_path_length(path, events), 3 + len(state))), []
     with Task("simulating"):
-        run = _run(model, rule, state, seed, (1, BATCHES + 1), events // BATCHES, log)
-        doubts = []
-        if has_one_closed_class(run.box, np.array(state), run.end, events):
-            money, time = run.money[0, 1:], run.time[0, 1:]
+        if conditions.horizon:
+            run = _over_horizon(model, rule, conditions._replace(start=state), seed, events, log)
+            money, time = run.money[:, 0], run.time[:, 0]
         else:
-            doubts.append(SEVERAL_CLASSES)
-            runs = _run(model, rule, state, seed, (BATCHES, 2), events // BATCHES, log[:0])
-            money, time = runs.money[:, 1] / runs.time[:, 1], np.ones(BATCHES)
+            run = _run(model, rule, state, seed, (1, BATCHES + 1), events // BATCHES, log)
+            money, time = run.money[0, 1:], run.time[0, 1:]
+            if not has_one_closed_class(run.box, np.array(state), run.end, events):
+                doubts.append(SEVERAL_CLASSES)
+                runs = _run(model, rule, state, seed, (BATCHES, 2), events // BATCHES, log[:0])
+                money, time = runs.money[:, 1] / runs.time[:, 1], np.ones(BATCHES)
+    x, share = run.box.states, run.dwell / run.dwell.sum()
     if not is_built_in(model):  # this spares a second reading of ours
-        x, share = run.box.states, run.dwell / run.dwell.sum()
         doubts.append(switched_off(model, read(model, x).events, x, share, warehouse_of(rule)))
-    if warning := joined(*doubts):
+    if warning := joined(*doubts, unlisted(rule, model.axes, x, share)):
         warnings.warn(warning, stacklevel=2)
     estimate = float(money.sum() / time.sum())
-    error = float(np.std(money - estimate * time, ddof=1) / time.mean() / BATCHES**0.5)
-    margin, kept = STUDENT_T * error, _path(model, state, log[: run.rows]) if path else None
-    return Simulation(estimate, estimate - margin, estimate + margin, events, seed, kept, warning)
+    error = float(np.std(money - estimate * time, ddof=1) / time.mean() / len(money) ** 0.5)
+    # Student's t exceeds the normal point nearly in inverse proportion to the degrees of freedom.
+    margin = (STUDENT_T - (STUDENT_T - NORMAL) * (1 - (BATCHES - 1) / (len(money) - 1))) * error
+    kept = _path(model, state, log[: run.rows]) if path else None
+    result = Simulation(estimate, estimate - margin, estimate + margin, events, seed, kept, warning)
+    if not conditions.horizon:
+        return result
+    value, margin = estimate * float(time[0]), margin * float(time[0])
+    return replace(result, value=value, margin=margin, runs=len(money))
 
 
 class _Runs(NamedTuple):
@@ -142,7 +189,7 @@ class _Runs(NamedTuple):
     box: Box
     money: Floats  # [run, batch]
     time: Floats  # [run, batch]
-    dwell: Floats  # [cell] the time there after the warm-up
+    dwell: Floats  # [cell] the time there after any warm-up
     end: Ints  # the last state
     rows: int  # of the log
 
@@ -156,10 +203,53 @@ def _run(
     length: int,
     log: Floats,
 ) -> _Runs:
-    """So many runs of so many batches, as `shape` says, each batch of this `length`.
+    """So many runs of so many batches, as `shape` says, each batch of this `length`."""
 
-    The policy is tabulated on a box. If the state walks out of it, all is replayed in a larger one.
-    """
+    def attempt(box: Box) -> tuple[int, _Runs]:
+        (money, time), dwell = np.zeros((2, *shape)), np.zeros(len(box.rates))
+        random = np.random.default_rng(seed)
+        for i in range(len(money)):
+            x = np.array(state)
+            end, rows = walk(box, x, length, money[i], time[i], dwell, log, random)
+            if end not in (DONE, STILL):
+                break
+        return end, _Runs(box, money, time, dwell, x, rows)
+
+    return _in_a_box(plant, rule, state, attempt)
+
+
+def _over_horizon(
+    plant: Plant, rule: Policy, conditions: Conditions, seed: int, events: int, log: Floats
+) -> _Runs:
+    """Separate runs through the horizon, of one batch each, with about so many events in all."""
+    start, discount, _, horizon, _ = conditions
+    busy = read(plant, np.array(start)[:, None]).rates.sum() * horizon
+    if busy > MOST_EVENTS / BATCHES:
+        cause = f"holds some {busy:.0e} events, too many to simulate; `evaluate` is exact"
+        raise valid.refuse("horizon", horizon, cause)
+
+    def repeat(box: Box, runs: int) -> tuple[int, _Runs, int]:
+        x, money, dwell = np.tile(start, (runs, 1)), np.zeros(runs), np.zeros(len(box.rates))
+        random = np.random.default_rng(seed)
+        end, rows, count = walk_to_the_end(box, x, horizon, discount, money, dwell, log, random)
+        if end == DONE and conditions.terminal:
+            last, which = np.unique(x, axis=0, return_inverse=True)
+            money += math.exp(-discount * horizon) * conditions.terminal(last.T)[which.ravel()]
+        time = np.full((runs, 1), annuity(horizon, discount))
+        return end, _Runs(box, money[:, None], time, dwell, x[0], rows), count
+
+    def attempt(box: Box) -> tuple[int, _Runs]:
+        end, pilot, count = repeat(box, BATCHES)  # this shows how many events a run takes
+        runs = min(events * BATCHES // max(count, 1), MOST_RUNS)
+        return repeat(box, runs)[:2] if end == DONE and runs > BATCHES else (end, pilot)
+
+    return _in_a_box(plant, rule, start, attempt)
+
+
+def _in_a_box(
+    plant: Plant, rule: Policy, state: tuple[int, ...], attempt: Callable[[Box], tuple[int, _Runs]]
+) -> _Runs:
+    """Tabulate the policy on a box. If the state walks out of it, replay all in a larger one."""
     low, high = ends(plant.axes)
     reach = np.full(len(state), 8 if len(state) < 5 else 1)
     # Take in the ends of the axes if that is cheap, since another closed class may lie at one.
@@ -174,19 +264,13 @@ def _run(
             whole = tabulate_only(plant, rule, reachable(plant, state, warehouse_of(rule)))
     while True:
         box = whole or tabulate(plant, rule, *np.clip((low, high), state - reach, state + reach))
-        (money, time), dwell = np.zeros((2, *shape)), np.zeros(len(box.rates))
-        random = np.random.default_rng(seed)
-        for i in range(len(money)):
-            x = np.array(state)
-            end, rows = walk(box, x, length, money[i], time[i], dwell, log, random)
-            if end == ENDLESS:
-                raise _too_many_instants(plant, box, x)
-            if end >= 0:
-                whole = None
-                reach[end] += reach[end] // 2 + 1
-                break
-        else:
-            return _Runs(box, money, time, dwell, x, rows)
+        end, runs = attempt(box)
+        if end == ENDLESS:
+            raise _too_many_instants(plant, box, runs.end)
+        if end < 0:
+            return runs
+        whole = None
+        reach[end] += reach[end] // 2 + 1
 
 
 def _too_many_instants(plant: Plant, box: Box, x: Ints) -> Exception:
@@ -222,60 +306,3 @@ def _path(plant: Plant, start: tuple[int, ...], log: Floats) -> "pd.DataFrame":
         for i, axis in enumerate(plant.axes)
     }
     return pd.DataFrame({"time": log[:, 0].cumsum()} | states | rest)
-
-
-def has_one_closed_class(box: Box, start: Ints, end: Ints, events: int) -> bool:
-    """Whether just one closed class can be reached from `start`, and the run's `end` lies in it.
-
-    A class counts as closed if every way out is too rare to be expected in so many events.
-    """
-    from scipy.sparse.csgraph import connected_components  # slow to import
-
-    tails, heads, chances = _jumps(box)
-    reached = _reached(_graph(box, tails, heads), box.cell(start))
-    likely = chances * events > 1
-    tails, heads = tails[likely], heads[likely]
-    _, label = connected_components(_graph(box, tails, heads), connection="strong")
-    left = label[tails[label[tails] != label[heads]]]
-    return np.setdiff1d(label[reached], left).tolist() == [label[box.cell(end)]]
-
-
-def time_can_pass(box: Box, state: Ints) -> bool:
-    """Whether the instants that follow this state have any chance of coming to an end."""
-    tails, heads, _ = _jumps(box)
-    reached = _reached(_graph(box, tails, heads), box.cell(state))
-    return bool((box.chosen[reached, : box.instants] < 0).all(axis=1).any())
-
-
-def _graph(box: Box, tails: Ints, heads: Ints) -> "csr_array":
-    from scipy.sparse import csr_array
-
-    return csr_array((np.ones(len(tails), bool), (tails, heads)), shape=[len(box.rates)] * 2)
-
-
-def _reached(graph: "csr_array", cell: Ints) -> Ints:
-    from scipy.sparse.csgraph import breadth_first_order
-
-    return breadth_first_order(graph, cell, return_predecessors=False)
-
-
-def _jumps(box: Box) -> tuple[Ints, Ints, Floats]:
-    """Each jump's cell, the cell that it leads to, and its chance of being the next to happen.
-
-    A jump out of the box stops at its side, as the run has shown that to be far enough.
-    """
-    rates = box.rates * (box.chosen >= 0)
-    for e in reversed(range(box.instants)):  # the first instant that moves is all that happens
-        rates[box.chosen[:, e] >= 0] = np.arange(rates.shape[1]) == e
-    x, total = box.states, rates.sum(axis=1)
-    parts = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
-    for e, chosen in enumerate(box.chosen.T):
-        for option in np.unique(chosen[rates[:, e] > 0]):
-            cells = np.flatnonzero((chosen == option) & (rates[:, e] > 0))
-            for step in range(box.first_step[option], box.first_step[option + 1]):
-                chance = box.chances[cells.clip(max=len(box.chances) - 1), step]
-                tails = cells[chance > 0]
-                heads = box.cell(x[:, tails] + box.steps[step, :, None])
-                parts.append((tails, heads, chance[chance > 0] * rates[tails, e] / total[tails]))
-    tails, heads, chances = map(np.concatenate, zip(*parts, strict=True))
-    return tails, heads, chances

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 
 Wishes = Mapping[tuple[str, str], Mask | bool]
+NUMBERS = "bias", "probability", "value"  # the columns that are neither axes nor events
+WAREHOUSE = "warehouse"  # the key under which a DataFrame's `attrs` keep a cap that the user fixed
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +95,8 @@ def check_known(plant: Plant, policy: object, state: tuple[int, ...], name: str 
 
 def warehouse_of(policy: Any) -> int | None:
     """The cap of a policy that was found for a warehouse of that size, which then goes with it."""
+    if isinstance(attrs := getattr(policy, "attrs", None), dict):
+        return attrs.get(WAREHOUSE)
     return policy.cap if getattr(policy, "warehouse", None) is True else None
 
 
@@ -129,4 +133,7 @@ class Listing(NamedTuple):
             for name, column in zip(names, rows, strict=True):
                 taken = name in columns or name in self.numbers
                 columns[f"{name} ({kind})" if taken else name] = column
-        return pd.DataFrame(columns | self.numbers)
+        frame = pd.DataFrame(columns | self.numbers)
+        if policy.warehouse:
+            frame.attrs[WAREHOUSE] = policy.cap
+        return frame

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from itertools import product
+from itertools import combinations, product
 from typing import Any
 
 from subst.core import Plant
@@ -11,6 +11,8 @@ from subst.policies.evaluation import profit_rate
 
 Numbers = dict[Any, int]  # by name, as in {"Q": 8, "T2": 3}
 Move = dict[Any, int]  # what one step adds to some of the numbers
+
+PLATEAU = 64  # how far a leap looks across level ground, or twice the number if that is more
 
 
 class Search:
@@ -85,6 +87,49 @@ class Search:
             if self.profit(winner) >= target:
                 break
         return winner
+
+    def explore(self, start: Numbers, tolerance: float, target: float) -> Numbers:
+        """A search that knows neither the size of the numbers nor how they interact.
+
+        Each number leaps alone until that gains nothing. Then a climb moves two at a time, which
+        follows a ridge. If that fails too, long jumps look for another peak. Any gain starts the
+        leaps again. Profits within the share `tolerance` count as equal.
+        """
+        pairs = [{a: 1, b: way} for a, b in combinations(start, 2) for way in (1, -1)]
+        best, previous = start, None
+        while best != previous:
+            previous, min_gain = best, tolerance * abs(self.profit(best))
+            for name, way in product(start, (1, -1)):
+                if self.profit(best) < target:
+                    best = self.leap(best, name, way, min_gain)
+            if best == previous:
+                best = self.climb(best, pairs, min_gain=min_gain, target=target)
+            if best == previous:
+                size = max(8, *map(abs, best.values()))
+                jumps = tuple(way * (size * k // 16) for k in range(1, 9) for way in (-1, 1))
+                best = self.climb(best, single_moves(best), jumps, min_gain, target)
+        return best
+
+    def leap(self, start: Numbers, name: Any, way: int, min_gain: float) -> Numbers:
+        """Move one number up or down by doubling distances, across a plateau and while it gains."""
+
+        def gain(distance: int) -> float:
+            return self.profit(start | {name: start[name] + way * distance}) - self.profit(start)
+
+        level, far = 0, 1
+        while abs(gain(far)) <= min_gain:
+            if far >= max(PLATEAU, 2 * abs(start[name])):
+                return start
+            level, far = far, 2 * far
+        # Doubling can pass over a peak, so bisect for the edge of the plateau.
+        while gain(far) < 0 and far > level + 1:
+            middle = (level + far) // 2
+            level, far = (middle, far) if abs(gain(middle)) <= min_gain else (level, middle)
+        if gain(far) < 0:
+            return start
+        while gain(2 * far) > gain(far) + min_gain:
+            far *= 2
+        return start | {name: start[name] + way * far}
 
 
 def single_moves(numbers: Numbers) -> list[Move]:

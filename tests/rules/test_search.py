@@ -9,9 +9,13 @@ from subst.rules.search import Search
 from tests.samples import BASE
 
 
-def search_of(profit):
+def search_of(profit, **options):
     """A search whose rules are their own numbers."""
-    return Search(BASE, dict, evaluate=lambda numbers: profit(**numbers))
+    return Search(BASE, dict, evaluate=lambda numbers: profit(**numbers), **options)
+
+
+def anything(numbers):
+    return True
 
 
 def test_it_stays_among_the_allowed_numbers_and_solves_each_rule_once():
@@ -50,3 +54,23 @@ def test_a_rule_may_be_a_plain_function():
     search = Search(BASE, base_stock)
     profits = [subst.evaluate(BASE, base_stock({"Q": Q})).profit_rate for Q in range(20)]
     assert search.profit(search.climb({"Q": 2})) == pytest.approx(max(profits))
+
+
+def test_exploring_follows_a_ridge_either_way():
+    for way in 1, -1:
+        search = search_of(lambda a, b, way=way: min(a, 6) - 9 * abs(a - way * b), allowed=anything)
+        assert search.explore({"a": 1, "b": way}, 0, math.inf) == {"a": 6, "b": 6 * way}
+
+
+@pytest.mark.parametrize("start", [-30, 0, 12, 55, 1000])
+def test_exploring_finds_a_narrow_peak_at_the_edge_of_a_plateau(start):
+    search = search_of(
+        lambda a: {7: 1}.get(a, -1 if (a < 7) == (start > 7) else 0), allowed=anything
+    )
+    assert search.explore({"a": start}, 0, math.inf) == {"a": 7}
+
+
+def test_exploring_reaches_a_distant_peak_in_few_trials():
+    search = search_of(lambda a: -abs(a - 7000))
+    assert search.explore({"a": 0}, 0, math.inf) == {"a": 7000}
+    assert len(search.known) < 100

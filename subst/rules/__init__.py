@@ -3,9 +3,10 @@
 `threshold` is the rule for two grades, and `heuristic` finds its numbers as the thesis does.
 `tuning` finds better ones by `fitting` them to exact solutions. If that falls short, it runs the
 local `search` in a `family` of such rules, and adds the exceptions of `amendments`. The same search
-serves `variant_tuning`, which finds the `variant_rule` for a plant with more features, and
-`grades_rule`, for many grades. `comparison` sets the rules beside the optimum, `gap` measures what
-they give up, and `testbed` has plants to try them on.
+serves `variant_tuning`, which finds the `variant_rule` for a plant with more features,
+`grades_rule`, for many grades, and `own_rule`, for a user's rule on any plant. `comparison` sets
+the rules beside the optimum, `gap` measures what they give up, and `testbed` has plants to try them
+on.
 """
 
 from typing import TYPE_CHECKING

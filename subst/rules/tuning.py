@@ -1,8 +1,10 @@
 """A better simple rule, with a curved frontier, and its simplest rival: the best single Q."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, lru_cache
+from typing import overload
 
 import numpy as np
 
@@ -12,12 +14,14 @@ from subst.guards.truncation import LONG_RUN
 from subst.guards.truncation import lay_out as build
 from subst.policies.evaluation import Builder, evaluate, solve
 from subst.policies.optimum import Optimum, optimal, warm_start
+from subst.policies.policy import Rule
 from subst.policies.report import figure
 from subst.rules.amendments import amend
 from subst.rules.family import MOVES, Behaviour, Family
 from subst.rules.fitting import UNSEEN, fit
 from subst.rules.gap import gap_basis
 from subst.rules.heuristic import thesis_rule
+from subst.rules.own_rule import Given, OwnRuleResult, tune_own
 from subst.rules.search import Numbers, Search
 from subst.rules.threshold import RuleResult, Setting, ThresholdRule
 from subst.rules.variant_tuning import tune_variant, two_grades
@@ -32,10 +36,17 @@ SPACES = 12  # state spaces to keep at hand
 GRID = 10  # values of Q that `with_best_Q` tries before it climbs
 
 
-def tuned(model: Plant) -> RuleResult:
-    """A rule of five numbers, or seven where h2 > h1, that comes close to the optimum.
+@overload
+def tuned(model: Plant) -> RuleResult: ...
+@overload
+def tuned(model: Plant, rule: Callable[..., Rule], start: Given) -> OwnRuleResult: ...
+def tuned(
+    model: Plant, rule: Callable[..., Rule] | None = None, start: Given | None = None
+) -> RuleResult | OwnRuleResult:
+    """A rule of a few numbers that comes close to the optimum, or the best numbers for your own.
 
-    It substitutes by T1, T2 and a line, as the thesis's rule does, but produces while
+    Given only a model, it finds a rule of five numbers, or seven where h2 > h1. That rule
+    substitutes by T1, T2 and a line, as the thesis's rule does, but produces while
     u + v + bend * u * v < 1, where u = x1 / Q and v = x2 / Q2. The numbers are fitted to the
     optimal policy, and then to each rule's own exact solution, until that gains no more or is
     within 0.01% of the optimum. If it ends over 0.2% short, a local search has its turn. The result
@@ -48,14 +59,44 @@ def tuned(model: Plant) -> RuleResult:
     is a `VariantRule`, with the numbers that the features call for. That search stops within
     0.02%, or after a fixed amount of work.
 
+    Given a `rule` and a `start`, it tunes that rule on any plant, for long-run profit. The result
+    has the best `numbers` found, their `policy` and `profit_rate`, the `optimal_profit_rate` and
+    the `gap_percent`. The last two are None if the optimum cannot be found. The search is local: it
+    changes one or two numbers at a time, and evaluates each rule exactly, so another start may end
+    higher. After 500 rules for each number, it stops with a warning.
+
+    Parameters
+    ----------
+    model
+        A built-in plant with two grades, or any plant if you give a `rule`.
+    rule
+        A function from a few whole numbers to anything that `evaluate` accepts. The numbers may go
+        below 0. To rule some out, raise `ParameterError`, as `ThresholdRule` does. Numbers under
+        which stock grows beyond the limit on states are ruled out too, but that takes seconds each
+        time. Any other error stops the search, as does any error at the start.
+    start
+        The numbers to search from: a dict by the names of the function's parameters, a tuple or
+        list in their order, or one number.
+
+    Examples
+    --------
     >>> import subst
     >>> model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
     >>> rule = subst.tuned(model)
     >>> rule.Q, rule.Q2, rule.bend, rule.T1, rule.T2, round(rule.profit_rate, 2)
     (75, 11, 11.0, 1, 3, 222.21)
+    >>> mine = subst.tuned(model, subst.ThresholdRule, {"Q": 8, "T1": 1, "T2": 3})
+    >>> mine.numbers, round(mine.gap_percent, 2)
+    ({'Q': 11, 'T1': 1, 'T2': 3}, 0.22)
     """
+    if rule is not None or start is not None:
+        with Task("tuning"):
+            return tune_own(model, rule, start)
     if two_grades(model) is None:
-        cause = "a card is defined for Model and its built-in variants; evaluate a rule instead"
+        cause = (
+            "a card is defined for Model and its built-in variants; tune a rule of your own with"
+            " tuned(model, rule, start)"
+        )
         raise valid.refuse("model", type(model).__name__, cause)
     with Task("tuning"):
         return tune(model, optimal(model))

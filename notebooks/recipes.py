@@ -31,6 +31,32 @@ print(f"mine {mine.profit_rate:.2f}, optimal {best.profit_rate:.2f} per unit tim
 # %% [markdown]
 # `subst.plot(model, rule)` draws it, and `subst.simulate(model, rule, path=True)` runs it.
 #
+# ## Tune your own rule
+#
+# Which numbers make the rule above earn most? Write a function that takes the numbers and returns the
+# rule, and give `tuned` a point to start from. It evaluates each rule that it tries exactly, and reports
+# the gap to the optimum. The search is local, so try a second start before you blame the form of the
+# rule for a gap.
+
+# %%
+import subst
+
+model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+
+
+def make_rule(Q, floor, reserve):
+    return lambda x1, x2: {
+        "production": "produce" if x2 < floor or x1 + x2 < Q else "idle",
+        "demand 1": "downward" if x1 == 0 and x2 > reserve else None,
+        "demand 2": "upward" if x2 == 0 else None,
+    }
+
+
+# %%
+found = subst.tuned(model, make_rule, start={"Q": 10, "floor": 5, "reserve": 2})
+print(found)
+
+# %% [markdown]
 # ## Seasonal demand
 #
 # Add an axis for the season, and one event that turns it. `widen` fits the old events to the new axis.
@@ -145,6 +171,86 @@ class Salvage(subst.Model):
 model = Salvage(h=5, mu=0.5, p=0.6, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
 table = subst.optimal(model).table()
 print("at x2 = 0, scrap from x1 =", table.query("surplus == 'scrap' and x2 == 0")["x1"].min())
+
+# %% [markdown]
+# ## Order up to S
+#
+# A shop sees its stock once a period, and what it orders arrives at once. Then comes a demand $D$ of 0 to
+# 5 units. A unit left over costs $h = 1$, and a unit short is backordered and costs $b = 9$. How much should
+# it order? With no fixed cost for an order, each period is a newsvendor problem. So it orders up to the
+# least $S$ with $P(D \le S) \ge b / (b + h)$.
+#
+# The `Instant` buys one unit at a time, as often as it likes. A period is an event of rate 1, since only
+# its mean length matters to a long-run average.
+
+# %%
+from subst import Axis, Event, Instant, Option, Plant
+
+
+class Shop(Plant):
+    axes = (Axis("net stock", low=None),)
+    demand = {0: 0.1, 1: 0.2, 2: 0.3, 3: 0.2, 4: 0.15, 5: 0.05}
+
+    def running_costs(self, x):
+        cost = {d: 1 * (x - d).clip(min=0) + 9 * (d - x).clip(min=0) for d in self.demand}
+        return {"holding and waiting": sum(p * cost[d] for d, p in self.demand.items())}
+
+    def events(self, x):
+        order = Instant("order", [Option("wait", {(0,): 1}), Option("buy", {(1,): 1})])
+        sell = Option("sell", {(-d,): p for d, p in self.demand.items()})
+        return [order, Event("period", 1, [sell])]
+
+
+# %%
+import subst
+
+h, b, demand = 1, 9, Shop.demand
+S = min(y for y in demand if sum(p for d, p in demand.items() if d <= y) >= b / (b + h))
+known = S, -sum(p * max(h * (S - d), b * (d - S)) for d, p in demand.items())
+
+best = subst.optimal(Shop())
+found = best.table().query("order == 'wait'")["net stock"].min(), best.profit_rate
+for name, (level, profit) in {"formula": known, "subst": found}.items():
+    print(f"{name}: order up to {level}, cost {-profit:.6f}")
+
+# %% [markdown]
+# ## A choice of service rate
+#
+# Jobs arrive at the rate 1, and each costs 1 per unit time until it is done. The server may work at the
+# rate $\mu = 1$, 2, 3 or 4, and pays $\mu^2$ per unit time while it works. How fast should it go? An
+# option cannot change the rate of its event. So let the event occur at the top rate, and finish a job
+# with probability $\mu / 4$, which is uniformisation. The best rate rises with the queue, because a
+# faster service then shortens more waits.
+
+# %%
+from subst import Axis, Event, Option, Plant
+
+
+class Server(Plant):
+    axes = (Axis("jobs"),)
+
+    def running_costs(self, n):
+        return {"waiting": 1.0 * n}
+
+    def work(self, mu):
+        return Option(f"rate {mu}", {(-1,): mu / 4, (0,): 1 - mu / 4}, costs={"effort": mu**2 / 4})
+
+    def events(self, n):
+        arrival = Event("arrival", 1, [Option("join", {(1,): 1})])
+        return [arrival, Event("service", 4, [self.work(mu) for mu in (1, 2, 3, 4)])]
+
+
+# %%
+import subst
+
+best = subst.optimal(Server())
+first = best.table().groupby("service")["jobs"].min()
+for option, jobs in first.items():
+    print(f"{option} from a queue of {jobs}")
+
+# At one rate, an M/M/1 queue holds 1 / (mu - 1) jobs on average, and works 1 / mu of the time.
+fixed = min(1 / (mu - 1) + mu**2 / mu for mu in (2, 3, 4))
+print(f"cost {-best.profit_rate:.3f}, against {fixed:.3f} at the best fixed rate")
 
 # %% [markdown]
 # ## The M/M/1 base stock with backorders
@@ -266,10 +372,8 @@ def profit(S, R):
 
 
 known = max((profit(S, R), S, R) for S in range(30) for R in range(S + 1))
-
 best = subst.optimal(Rationing())
-table = best.table()
-stop, refuse = table.query("production == 'idle'"), table.query("cheap == 'lose'")
+stop, refuse = best.table().query("production == 'idle'"), best.table().query("cheap == 'lose'")
 found = best.profit_rate, stop["stock"].min(), refuse["stock"].max()
 for name, (gain, S, R) in {"formula": known, "subst": found}.items():
     print(f"{name}: S = {S}, R = {R}, cost {-gain:.6f}")
@@ -284,3 +388,85 @@ show_figure(
     alt="Bars along the stock axis, one for each option. The cheap class is lost at low stock, the"
     " dear class only at none, and production stops at the base stock.",
 )
+
+# %% [markdown]
+# ## A linear program
+#
+# Can a general solver find the optimum too? [The textbook solver](../book/textbook.md) gives a plant's
+# matrices under a cap on stock. An action $a$ is one option for each event, and has a reward rate $r_a$
+# and a generator $Q_a$. If $g \ge r_a(s) + (Q_a v)(s)$ for every state $s$ and every action available
+# there, then no policy earns more than $g$. The optimal gain and bias meet these constraints, by the
+# Bellman equation. So the least such $g$ is the optimal profit.
+
+# %%
+from itertools import product
+
+import numpy as np
+from scipy.optimize import linprog
+
+import subst
+from subst import textbook
+
+model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+mdp = textbook.matrices(model, cap=15)
+n, events = len(mdp.states), mdp.events.values()
+
+# %%
+rows, limits = [], []
+for action in product(*(range(len(event.options)) for event in events)):
+    r, Q = mdp.running.copy(), np.zeros((n, n))
+    for event, k in zip(events, action, strict=True):
+        r += event.rate * event.rewards[k]
+        Q += event.rate[:, None] * (event.transitions[k].toarray() - np.eye(n))
+    available = r > -np.inf
+    rows.extend(np.column_stack([-np.ones(n), Q])[available])  # the unknowns are g and then v
+    limits.extend(-r[available])
+
+found = linprog([1] + [0] * n, A_ub=rows, b_ub=limits, bounds=(None, None)).fun
+known = subst.optimal(model, cap=15).profit_rate
+print(f"linear program {found:.4f}, policy iteration {known:.4f}")
+
+# %% [markdown]
+# ## Q-learning
+#
+# How good a policy can be learned from experience alone? Here the matrices only simulate the plant, one
+# event at a time. `Q[e][k, s]` estimates the worth of option `k` when event `e` occurs in state `s`. The
+# learner takes the option that looks best, or one time in ten an available one at random. For the long-run
+# average, it subtracts an estimate of the gain per event from each reward, instead of discounting.
+
+# %%
+from itertools import pairwise
+
+import numpy as np
+
+import subst
+from subst import textbook
+
+model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+mdp = textbook.matrices(model, cap=10)
+events = list(mdp.events.values())
+rates = np.array([event.rate[0] for event in events])  # they are the same in every state
+P = [[matrix.toarray() for matrix in event.transitions] for event in events]
+Q = [event.rewards.copy() for event in events]  # -inf marks an option that is not available
+rng = np.random.default_rng(0)
+
+# %%
+s, gain = 0, 0.0
+for e, next_e in pairwise(rng.choice(len(events), size=100_000, p=rates / rates.sum())):
+    available = np.flatnonzero(Q[e][:, s] > -np.inf)
+    k = rng.choice(available) if rng.random() < 0.1 else Q[e][:, s].argmax()
+    next_s = rng.choice(len(mdp.states), p=P[e][k][s])
+    reward = events[e].rewards[k, s] + mdp.running[s] / rates.sum()
+    error = reward - gain + Q[next_e][:, next_s].max() - Q[e][k, s]
+    Q[e][k, s] += 0.1 * error
+    s, gain = next_s, gain + 0.001 * error
+
+policy = {name: values.argmax(axis=0) for name, values in zip(mdp.events, Q, strict=True)}
+learned, _ = textbook.evaluate(mdp, policy)
+best = textbook.policy_iteration(mdp).profit_rate
+print(f"learned {learned:.1f}, optimal {best:.1f} with this cap: {1 - learned / best:.1%} short")
+
+# %% [markdown]
+# The learned policy is priced exactly, so its shortfall is no error of measurement. The estimates rest on
+# a finite sample, and so rank some options wrongly. Another seed gives another policy and another gap.
+# Where the model is known and fits in memory, solve it exactly.

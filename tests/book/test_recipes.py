@@ -2,8 +2,10 @@
 
 import re
 from dataclasses import replace
+from itertools import combinations_with_replacement, product
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import subst
@@ -30,15 +32,24 @@ def run(title):
 
 
 @pytest.mark.parametrize("title", RECIPES)
-def test_a_recipe_runs_alone_and_states_its_model_in_15_lines_with_public_names(title):
+def test_a_recipe_runs_alone_and_has_two_cells_of_15_lines_with_public_names(title):
     model, use = RECIPES[title]
-    assert len(model.splitlines()) <= 15
+    assert max(len(model.splitlines()), len(use.splitlines())) <= 15
     assert not re.search(r"\._", model + use)
     run(title)
 
 
-@pytest.mark.parametrize("title", list(RECIPES)[-3:])
-def test_a_classic_has_its_known_answer(title):
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Order up to S",
+        "The M/M/1 base stock with backorders",
+        "Naor's admission control",
+        "Ha's rationing",
+        "A linear program",
+    ],
+)
+def test_a_recipe_has_its_known_answer(title):
     scope = run(title)
     assert scope["found"] == pytest.approx(scope["known"], rel=1e-9)
 
@@ -48,3 +59,36 @@ def test_choosy_customers_lie_between_two_of_the_thesiss_plants():
     plant = subst.Model(**{n: v for n, v in vars(scope["model"]).items() if n != "accept"})
     ends = [subst.optimal(replace(plant, upward=allowed)).profit_rate for allowed in (False, True)]
     assert scope["table"]["optimal_profit_rate"].iloc[[0, -1]].tolist() == pytest.approx(ends)
+
+
+def test_the_tuned_numbers_are_the_best_on_a_grid():
+    scope = run("Tune your own rule")
+    rules = [scope["make_rule"](*numbers) for numbers in product(range(6, 15), range(8), range(5))]
+    best = max(subst.evaluate(scope["model"], rule).profit_rate for rule in rules)
+    assert scope["found"].profit_rate == pytest.approx(best, rel=1e-9)
+
+
+def test_the_service_rate_rises_with_the_queue_as_in_the_best_birth_and_death_process():
+    n = np.arange(1, 120)
+
+    def cost(thresholds):
+        mu = 1.0 + np.searchsorted(thresholds, n, side="right")
+        time = np.cumprod(1 / mu)
+        return time @ (n + mu**2) / (1 + time.sum())
+
+    scope = run("A choice of service rate")
+    best = min(combinations_with_replacement(range(1, 25), 3), key=cost)
+    assert -scope["best"].profit_rate == pytest.approx(cost(best), rel=1e-9)
+    assert scope["first"].tolist() == [1, *best]
+    assert scope["fixed"] == pytest.approx(min(map(cost, [(1, 999, 999), (1, 1, 999), (1, 1, 1)])))
+
+
+def test_q_learning_comes_near_the_optimum_and_depends_on_the_seed():
+    profits = []
+    for seed in 0, 1:
+        scope = {}
+        exec("\n".join(RECIPES["Q-learning"]).replace("rng(0)", f"rng({seed})"), scope)
+        assert scope["best"] == pytest.approx(subst.optimal(scope["model"], cap=10).profit_rate)
+        assert 0.95 * scope["best"] < scope["learned"] < 0.999 * scope["best"]
+        profits.append(scope["learned"])
+    assert profits[0] != pytest.approx(profits[1])

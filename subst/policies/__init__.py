@@ -8,6 +8,8 @@ rule and a half-fixed problem, such as the one that gives the thesis's Q.
 - `policy` says how any policy is followed.
 - `evaluation` gives a policy's exact profit and its `service` figures.
 - `simulation` checks the profit by a `walk` from event to event.
+- `description` puts an optimum in words, and prices them. The words are `instructions`, which
+  `drafting` builds from a `staircase` for each option.
 - `arguments` checks what the caller passed, and `report` prints the results.
 """
 

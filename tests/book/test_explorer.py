@@ -7,15 +7,18 @@ import json
 import os
 import random
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
 import subst
+from subst.policies.description import describe
 from subst.rules import gap_percent
 from subst.rules.comparison import compare
 from subst.thesis.printed import examples
+from tests.policies.follower import AtOnce
 
 SITE = Path(os.environ.get("BOOK_HTML", "_build/html")).resolve()
 ADDRESS = (SITE / "book/explorer.html").as_uri()
@@ -81,9 +84,15 @@ class Explorer:
         exec(self["python"].text_content().split("best,")[0], names)
         return names["model"]
 
+    def words(self):
+        return "\n".join(self["optimum"].locator("div:not(#ex-events)").all_text_contents())
+
     def agrees_with(self, model):
         assert self.python() == model
         both = compare(model, tuned=False)
+        earned = subst.evaluate(model, AtOnce(self.words(), model)).profit_rate
+        assert float(self["earns"].get_attribute("data-value")) == pytest.approx(earned, abs=1e-6)
+        assert earned == pytest.approx(both.best.profit_rate, rel=1e-4, abs=1e-9)
         rule = both.rules["heuristic"]
         assert self.profit() == pytest.approx(both.best.profit_rate, rel=0, abs=1e-6)
         assert self.profit("thesis") == pytest.approx(rule.profit_rate, rel=0, abs=1e-6)
@@ -167,6 +176,14 @@ def test_awkward_plants_agree_with_python(explorer, name):
     model = replace(BASE, **AWKWARD[name])
     explorer.enter(model)
     explorer.agrees_with(model)
+
+
+@pytest.mark.parametrize("model", [*examples().values(), *map(random_plant, range(20))])
+def test_the_optimum_in_words_is_what_python_prints(explorer, model):
+    explorer.enter(model, Q=5)  # a rule of one's own spares the search for the thesis's
+    text = describe(model, subst.optimal(model).policy, partial(subst.evaluate, model))
+    assert explorer.words().split() == text.split()
+    assert "\n".join(explorer["events"].locator("div").all_text_contents()) in text
 
 
 def test_every_state_says_what_python_decides(explorer):
@@ -304,7 +321,7 @@ def test_commas_percentages_and_reversed_prices_are_solved(explorer):
 def test_a_plant_that_is_too_large_is_declined(explorer):
     explorer.enter(replace(BASE, h=1e-5, mu=0.4))
     assert "too large" in explorer["message"].inner_text()
-    assert explorer["optimal-profit"].inner_text() == "–"
+    assert explorer["optimal-profit"].inner_text() == "–" and not explorer.words().strip()
     assert explorer.python().h == 1e-5
 
 

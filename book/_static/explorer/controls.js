@@ -1,5 +1,5 @@
 // The explorer's controls: the fields and the address, which go to the solver, and the places on
-// the page where its answers are shown. Load solver.js and drawing.js first.
+// the page where its answers are shown. Load words.js, solver.js and drawing.js first.
 "use strict";
 
 (function controls(root) {
@@ -99,7 +99,7 @@
     const rule = own ? `subst.evaluate(model, subst.ThresholdRule(${numbers.join(", ")}))`
       : "subst.heuristic(model)";
     return ["import subst", "", "model = subst.Model(", ...lines, ")",
-      `best, rule = subst.optimal(model), ${rule}`, "print(best, rule, sep=\"\\n\")",
+      `best, rule = subst.optimal(model), ${rule}`, "print(best.describe(), best, rule, sep=\"\\n\")",
       "subst.plot(model, best.policy)"].join("\n");
   }
 
@@ -158,10 +158,15 @@
   // ---- Results ----
 
   function show(answer, model) {
-    const { optimal, thesis, size, rule, own, early, error } = shown = answer;
+    const { optimal, thesis, words, size, rule, own, early, error } = shown = answer;
     root.ariaBusy = String(Boolean(early));
     const reversed = model?.s1 > model?.s2 ? "s1 exceeds s2, yet class 2 is the better grade." : "";
     $("message").textContent = error ?? reversed;
+    $("how").textContent = words?.how ?? "";
+    $("events").replaceChildren(...(words?.events ?? []).map((textContent) =>
+      Object.assign(document.createElement("div"), { textContent })));
+    $("earns").textContent = words?.earnings ?? "";
+    $("earns").dataset.value = words?.profit ?? "";
     const whose = get("Q") ? "Your rule" : "The thesis’s rule";
     $("whose").textContent = whose;
     $("thesis-plot").ariaLabel = $("thesis-plot").ariaLabel.replace(/^[^.]+/, whose);

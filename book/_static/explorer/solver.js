@@ -1,5 +1,5 @@
 // The explorer's solver. It repeats subst.optimal and subst.heuristic for the two-grade plant, and
-// tests/book/test_explorer.py holds its answers to Python's.
+// tests/book/test_explorer.py holds its answers to Python's. Load words.js first.
 "use strict";
 
 // A policy is one byte for each state: the set of these moves that it makes there.
@@ -8,13 +8,14 @@ const PRODUCE = 1, DOWNWARD = 2, UPWARD = 4, UNKNOWN = 8;
 /** A worker that answers each { model, view, own } with what there is to draw. */
 function newSolver() {
   // A page at a file:// address may not start a worker from a file, but it may from text.
-  const source = `"use strict"; (${solverProgram})(${[PRODUCE, DOWNWARD, UPWARD, UNKNOWN]})`;
+  const moves = [PRODUCE, DOWNWARD, UPWARD, UNKNOWN];
+  const source = `"use strict"; (${solverProgram})(${moves}, (${wordsProgram})(${moves}))`;
   newSolver.address ??= URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
   return new Worker(newSolver.address);
 }
 
 /** All that runs in the worker. It can see nothing outside this function. */
-function solverProgram(PRODUCE, DOWNWARD, UPWARD, UNKNOWN) {
+function solverProgram(PRODUCE, DOWNWARD, UPWARD, UNKNOWN, describe) {
   const LARGEST_CAP = 460; // total stock; about 100,000 states
   const NEGLIGIBLE = 1e-12; // a share of time at the cap that cannot show in the profit
   const FURTHEST_T = 10000, FURTHEST_Q = 300; // how far to look for a threshold
@@ -400,10 +401,13 @@ function solverProgram(PRODUCE, DOWNWARD, UPWARD, UNKNOWN) {
   const ownRule = (m, { Q, T1, T2 }) =>
     earnings(m, { Q, T1: m.upward ? T1 : null, T2, slope: null, intercept: null });
 
-  function earnings(m, rule) {
-    for (const cap of caps(64, rule.Q ?? LARGEST_CAP)) {
-      const grid = space(m, cap), result = performance(grid, follow(grid, rule));
-      if (cap === rule.Q || result.atCap <= NEGLIGIBLE) return { ...result, rule };
+  const earnings = (m, rule) => ({ ...price(m, rule.Q, (grid) => follow(grid, rule)), rule });
+
+  /** The performance of a policy that never produces at a total stock of `stop` or more. */
+  function price(m, stop, policyOn) {
+    for (const cap of caps(64, stop ?? LARGEST_CAP)) {
+      const grid = space(m, cap), result = performance(grid, policyOn(grid));
+      if (cap === stop || result.atCap <= NEGLIGIBLE) return result;
     }
   }
 
@@ -426,8 +430,7 @@ function solverProgram(PRODUCE, DOWNWARD, UPWARD, UNKNOWN) {
     return { profit, revenue, lost, policy, share };
   }
 
-  function answer(best, thesis, view) {
-    const optimum = performance(best.grid, best.policy, best.weight);
+  function answer(best, optimum, thesis, view) {
     const size = view ?? Math.max(reach(optimum), reach(thesis ?? optimum));
     // The cap bends the decisions near it, so those that are shown come from a roomier space.
     const trusted = Math.min(2 * size, Math.max(best.grid.cap, 150), LARGEST_CAP - 60);
@@ -445,8 +448,11 @@ function solverProgram(PRODUCE, DOWNWARD, UPWARD, UNKNOWN) {
     let early; // the optimum alone, sent ahead when the search for Q is a long one
     try {
       const m = withRewards(model), best = optimal(m);
-      const slow = () => early || self.postMessage(early = { ...answer(best, null, view), early: true });
-      self.postMessage({ ...answer(best, own ? ownRule(m, own) : heuristic(m, slow), view), own });
+      const optimum = performance(best.grid, best.policy, best.weight);
+      const words = describe(optimum, best.policy, (stop, policyOn) => price(m, stop, policyOn));
+      const results = (thesis) => ({ ...answer(best, optimum, thesis, view), words });
+      const slow = () => early || self.postMessage(early = { ...results(null), early: true });
+      self.postMessage({ ...results(own ? ownRule(m, own) : heuristic(m, slow)), own });
     } catch (error) {
       self.postMessage({ ...early, early: false, error: error.message });
     }

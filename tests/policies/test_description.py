@@ -116,12 +116,9 @@ def test_the_text_is_the_policy_in_every_state_however_far_out(name):
     x = np.transpose(list(product(*values)))
     reader = AtOnce(text, plant)
     assert decisions(plant, reader, x) == decisions(plant, text.policy, x)
-    if text.policy.cap is not None:
+    if isinstance(plant, subst.Model | Variant | subst.GradesModel):
         full = x[:, x[[axis.stock for axis in plant.axes]].sum(axis=0) >= text.policy.cap]
-        assert set(decisions(plant, reader, full)["production"]) == {"idle"} or name in PAUSELESS
-
-
-PAUSELESS = ["switching by hand", "a workshop"]  # a line at work must finish its unit
+        assert set(decisions(plant, reader, full)["production"]) == {"idle"}
 
 
 @pytest.mark.parametrize(
@@ -198,15 +195,27 @@ def test_a_state_that_is_passed_only_once_can_decide_the_profit():
     assert Follower(check(plant), plant)(0)["production"] == "start"
 
 
-def test_no_line_is_told_to_start_and_to_stop_in_the_same_place():
-    x1, x2 = np.indices((30, 30)).reshape(2, -1)
-    for model in wide_plants(32):
-        plant = Variant(model, setup_cost=20)
-        policy = words(plant).policy
-        stopped, running = (
-            np.array(decisions(plant, policy, [x1, x2, 0 * x1 + on])["production"]) for on in (0, 1)
-        )
-        assert not np.any((stopped == "produce") & (running == "idle"))
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("seed", [28, 188, 1691])
+def test_decisions_that_take_no_time_come_to_an_end_in_every_state(seed):
+    """The shortest draft for each of these plants goes round in states that are never visited."""
+    plant = plant_of(draw(seed))
+    reader = Follower(check(plant), plant)
+
+    def after(state):
+        for event in plant.events(*np.array(state)[:, None]):
+            for option in event.options if isinstance(event, subst.Instant) else []:
+                steps = [step for step, p in option.steps.items() if np.any(p) and any(step)]
+                if steps and reader(*state)[event.name] == option.name:
+                    return {tuple(np.add(state, step).tolist()) for step in steps}
+        return set()
+
+    states = subst.optimal(plant).table().iloc[:, : len(plant.axes)].to_numpy().tolist()
+    moves = {tuple(state): after(state) for state in states}
+    endless = {state for state in moves if moves[state]}
+    while ending := {state for state in endless if moves[state] - endless}:
+        endless -= ending
+    assert not endless
 
 
 def test_a_plant_with_many_axes_and_no_choice():

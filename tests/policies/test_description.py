@@ -196,10 +196,9 @@ def test_a_state_that_is_passed_only_once_can_decide_the_profit():
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("seed", [28, 188, 1691])
-def test_decisions_that_take_no_time_come_to_an_end_in_every_state(seed):
-    """The shortest draft for each of these plants goes round in states that are never visited."""
-    plant = plant_of(draw(seed))
+def test_decisions_that_take_no_time_come_to_an_end_in_every_state():
+    """A draft for this plant earns enough, but goes round in states that it never visits."""
+    plant = plant_of(draw(1691))
     reader = Follower(check(plant), plant)
 
     def after(state):

@@ -4,6 +4,7 @@ A rule is the same MDP with options masked. So one routine evaluates an optimal 
 rule and a half-fixed problem, such as the one that gives the thesis's Q.
 
 - `optimum` finds the best policy, by the core's method or by `value_iteration`. It is a `table`.
+- `targets` holds it to fill rates, by `pricing` service and `rounding` the result to one policy.
 - `problem` keeps the plant behind a result.
 - `policy` says how any policy is followed.
 - `evaluation` gives a policy's exact profit and its `service` figures.

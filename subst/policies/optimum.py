@@ -1,7 +1,7 @@
 """The optimal policy and its profit."""
 
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, cast
 
@@ -21,6 +21,7 @@ from subst.policies.arguments import Start, check_conditions
 from subst.policies.problem import Problem
 from subst.policies.report import Report, discount_row, figure
 from subst.policies.table import Listing, TablePolicy
+from subst.policies.targets import FillRate, Targets, check_targets, meet, percent
 from subst.policies.value_iteration import value_iteration
 from subst.runtime.progress import Task
 
@@ -38,9 +39,10 @@ class Optimum(Report):
     """Long-run profit per unit time. With a discount, it is the rate times `value`: the steady
     income that would be worth as much."""
     lower: float
-    """A lower bound on the optimum, from the Bellman residual."""
+    """A lower bound on the optimum, from the Bellman residual. With targets: `profit_rate`."""
     upper: float
-    """The matching upper bound. `bound` says for which plant it is proved."""
+    """The matching upper bound. `bound` says for which plant it is proved. With targets, it is the
+    most that any policy can earn and meet them, even one that tosses coins."""
     policy: TablePolicy
     """The optimal decision in every state up to the cap."""
     cap: int
@@ -65,6 +67,14 @@ class Optimum(Report):
     depth: int | None = None
     """The deepest backlog in the state space, if an axis has no lower end."""
     _problem: Problem = field(default=Problem(), compare=False)
+    targets: Targets | None = None
+    """By class, the fill rate that you asked for, or None. Without targets, it is None itself, and
+    so are the next two."""
+    fill_rate: tuple[float, ...] | None = None
+    """By class, the fill rate that the policy achieves, as in `evaluate`."""
+    prices: tuple[float, ...] | None = None
+    """By class, what `upper` would gain for each further customer who may be lost. It is 0 if the
+    target does not bind."""
 
     def table(self) -> "pd.DataFrame":
         """The policy and the value function, with a row for each state up to the cap.
@@ -91,11 +101,12 @@ class Optimum(Report):
     def _rows(self) -> list[tuple[str, str]]:
         scope = "with no limit on stock" if self.bound == "unlimited" else "with this cap"
         backlog = f", backlog up to {self.depth}" if self.depth else ""
+        bounds = ("bounds", f"{figure(self.lower)} to {figure(self.upper)}, proved {scope}")
         rows = [
-            ("Optimal policy", ""),
+            ("Policy that meets the targets" if self.targets else "Optimal policy", ""),
             *discount_row(self.value, self.discount),
             ("profit per unit time", figure(self.profit_rate)),
-            ("bounds", f"{figure(self.lower)} to {figure(self.upper)}, proved {scope}"),
+            *(self._target_rows(scope) if self.targets else [bounds]),
             ("state space", f"total stock up to {self.cap}{backlog}: {self.states:,} states"),
         ]
         if self.reaches_cap:
@@ -103,6 +114,17 @@ class Optimum(Report):
         if self.warning:
             rows.append(("warning", self.warning))
         return rows
+
+    def _target_rows(self, scope: str) -> list[tuple[str, str]]:
+        most = "no policy that meets the targets earns more, even by tossing coins"
+        aims = ("none" if aim is None else f"{100 * aim:.10g}%" for aim in self.targets or ())
+        prices = ", ".join(map(figure, self.prices or ()))
+        return [
+            ("upper bound", f"{figure(self.upper)}, proved {scope}: {most}"),
+            ("target by class", ", ".join(aims)),
+            ("fill rate by class", ", ".join(map(percent, self.fill_rate or ()))),
+            ("price by class", f"{prices}: the gain from each further customer who may be lost"),
+        ]
 
 
 def optimal(
@@ -115,6 +137,7 @@ def optimal(
     discount: float | None = None,
     start: Start | None = None,
     tolerance: float | None = None,
+    fill_rate: FillRate | None = None,
 ) -> Optimum:
     """Solve the MDP (4.2) or (4.5), or any other plant, exactly.
 
@@ -166,11 +189,19 @@ def optimal(
         the money that flows. The policy earns what is reported, but may not be the best where that
         hardly matters, and the table's numbers are rough too. With an `Instant`, only the cap is
         relaxed. By default everything is as accurate as rounding allows.
+    fill_rate
+        The least share of customers to serve, as `evaluate` measures it: one number for every
+        class, a number or None for each, or a dict by the names of the demand events. The best way
+        to meet such targets may toss a coin in a few states, and `upper` is what that earns. The
+        `policy` tosses none, meets every target, and earns `profit_rate`, which is usually a little
+        less. A policy under which no customer of a class arrives meets that class's target. Targets
+        do not go with `certify`, `tolerance` or value iteration.
 
     Raises
     ------
     ParameterError
-        If the plant is malformed, or if there is no discount and nothing limits its stock.
+        If the plant is malformed, or if there is no discount and nothing limits its stock. Also if
+        a target is out of reach, and then it says what can be reached.
     TooLargeError
         If the cap would pass the limit on states.
     ConvergenceError
@@ -184,6 +215,9 @@ def optimal(
     222.21
     >>> subst.optimal(model).bound, subst.optimal(model, certify=True).bound
     ('capped', 'unlimited')
+    >>> promised = subst.optimal(model, fill_rate=(0.99, 0.99))
+    >>> round(promised.upper, 2), [round(price) for price in promised.prices]
+    (217.39, [2259, 1828])
     """
     if not isinstance(method, str) or method not in METHODS:
         raise valid.refuse("method", method, f"must be one of {', '.join(METHODS)}")
@@ -195,12 +229,21 @@ def optimal(
         raise valid.refuse("start", start, cause)
     if cap is not None and stock_in(model.axes, conditions.start) > cap:
         raise valid.refuse("start", start, f"has more stock than cap = {cap} allows")
+    if targets := check_targets(model, fill_rate):
+        _check_exact(method, certify, tolerance)
     if valid.switch("certify", certify):
         check_certifiable(model, conditions)
     cover, tolerance = valid.count("cover", cover), check_tolerance(tolerance)
+
+    def solve(plant: Plant) -> Solved:
+        return _solve(plant, method, conditions, cover, certify, tolerance)
+
     with Task("solving"):
-        solved = _solve(model, method, conditions, cover, certify, tolerance)
-    result = _result(model, solved, conditions, certify)
+        result = _result(model, solved := solve(model), conditions, certify)
+        if targets:
+            solved, achieved, prices = meet(model, targets, conditions, solved, solve)
+            result = _result(model, solved, conditions, certify, final=True)
+            result = replace(result, targets=targets, fill_rate=achieved, prices=prices)
     if result.warning:
         warnings.warn(result.warning, stacklevel=2)
     return result
@@ -213,6 +256,17 @@ def check_tolerance(value: object) -> float:
     if not 1e-9 <= (tolerance := valid.finite("tolerance", value)) <= 0.01:
         raise valid.refuse("tolerance", value, "is a relative error, from 1e-9 to 0.01")
     return tolerance
+
+
+def _check_exact(method: str, certify: bool, tolerance: float | None) -> None:
+    """Refuse the ways of solving that cannot go with targets."""
+    if valid.switch("certify", certify):
+        raise valid.refuse("certify", certify, "has no proof for a plant with fill-rate targets")
+    cause = "does not go with fill-rate targets, whose prices need exact policy iteration"
+    if tolerance is not None:
+        raise valid.refuse("tolerance", tolerance, cause)
+    if method != "policy_iteration":
+        raise valid.refuse("method", method, cause)
 
 
 def _solve(
@@ -237,13 +291,18 @@ def _solve(
     return with_safe_floor(model, first_depth(model, conditions.start, cover), solve, depth_wanted)
 
 
-def _result(model: Plant, solved: Solved, conditions: Conditions, certify: bool) -> Optimum:
-    """The solution as the user sees it, unless its bounds are too far apart."""
-    space, solution, _ = shown = with_ties_settled(solved)
+def _result(
+    model: Plant, solved: Solved, conditions: Conditions, certify: bool, final: bool = False
+) -> Optimum:
+    """The solution as the user sees it, unless its bounds are too far apart.
+
+    A `final` one is shown as it is, since a policy that meets targets is not the greedy one.
+    """
+    space, solution, _ = shown = solved if final else with_ties_settled(solved)
     listing = Listing.of(shown)
     time = listing.numbers["probability"]
     blocked = switched_off(model, space.events, space.x, time, conditions.warehouse)
-    if not bounds_meet(solved):
+    if not (final or bounds_meet(solved)):
         digits = 12 if space.mdp.tolerance else 6
         bounds = f"{solution.lower:.{digits}g} and {solution.upper:.{digits}g}"
         known = f"the optimum is known only to lie between {bounds}"

@@ -20,7 +20,7 @@ def fill_rate(axes: Sequence[Axis], event: Event, taken: Floats, time: Floats) -
     `time` is the share of time in each state, and `taken[option, state]` the part of it in which
     each option would be taken.
     """
-    return _per_customer([_served(axes, event, o) for o in event.options], event, taken, time)
+    return _per_customer([served(axes, event, o) for o in event.options], event, taken, time)
 
 
 def substitution_rate(axes: Sequence[Axis], event: Event, taken: Floats, time: Floats) -> float:
@@ -35,7 +35,7 @@ def substitution_rate(axes: Sequence[Axis], event: Event, taken: Floats, time: F
             return _moves_or_sells(option)
         if not drawn[option.name] or drawn[option.name] & own:
             return 0.0
-        return _served(axes, event, option) * (1.0 if own else nan)
+        return served(axes, event, option) * (1.0 if own else nan)
 
     return _per_customer(list(map(share, event.options)), event, taken, time)
 
@@ -56,7 +56,7 @@ def utilisation(axes: Sequence[Axis], event: Event, taken: Floats) -> float:
     return _mean(list(map(works, event.options)), taken * (event.rate > 0))
 
 
-def _served(axes: Sequence[Axis], event: Event, option: Option) -> ByState:
+def served(axes: Sequence[Axis], event: Event, option: Option) -> ByState:
     """The chance that this option keeps the customer."""
     if option.name == "lose":
         return 0.0
@@ -69,7 +69,7 @@ def _served(axes: Sequence[Axis], event: Event, option: Option) -> ByState:
         kept = np.where(sale & ((takes == 0) | (takes == moves)), moves, nan)
     part = np.where(takes < 1 - 1e-9, takes, nan)  # if it always takes: part of an order, perhaps
     kept = np.where(option.costs.get("lost sales", 0), part, kept)
-    return np.where((moves > 0) | earns, kept, 0.0)
+    return np.where((moves > 0) | earns, kept, 0.0)[()]  # one number, unless it varies
 
 
 def _moves_or_sells(option: Option) -> ByState:

@@ -32,7 +32,7 @@ from subst.guards.truncation import near_floor
 from subst.plants.checks import read, trusted
 from subst.plants.variant import has_setups
 from subst.policies.service import served
-from subst.runtime import Floats, Ints
+from subst.runtime import Floats, Ints, Mask
 from subst.runtime.progress import tick
 
 CEILINGS = (1e2, 1e5, 1e9)  # on the prices, as multiples of the plant's own money
@@ -79,6 +79,7 @@ class Market:
         self.hint = NO_HINT
         self.capped = warehouse is None and not holds_all(space.axes, space.cap)
         self.floor = near_floor(space)
+        self.floored = bool(self.floor.any())
         self.owner = np.arange(mdp.rate.shape[1]).repeat(np.diff(mdp.first_option))
         kept = [
             served(space.axes, event, option) if e in promise.events else 0.0
@@ -101,21 +102,32 @@ class Market:
         values = evaluate(space.mdp, choice, space.origin, self.hint, everywhere)
         return Solved(space, Solution(choice, values, values.gain[space.origin], np.inf, 0, choice))
 
-    def losses(self, solved: Solved) -> tuple[float, Floats, Floats]:
-        """The profit rate, and how often [state, class] customers arrive and are lost."""
+    def losses(self, solved: Solved, among: Mask | None = None) -> tuple[float, Floats, Floats]:
+        """The profit rate, and how often customers of each class arrive, and are lost.
+
+        Only losses `among` some states may be counted.
+        """
         mdp, choice, events = self.space.mdp, solved.solution.choice, self.promise.events
         (running, rate, _), share = rates_under(mdp, choice), solved.occupancy()
-        profit = share @ running + (share @ (rate * rewards(mdp, choice))).sum()
-        arrivals = share[:, None] * rate[:, events]
-        kept = rewards(mdp._replace(reward=self.served), choice[:, events])
-        return float(profit), arrivals, np.where(arrivals > 0, arrivals * (1 - kept), 0.0)
+        seen = np.flatnonzero(share)
+        often = share[seen, None] * rate[seen]
+
+        def taken(table: Floats) -> Floats:
+            return rewards(mdp._replace(reward=table[seen % len(table)]), choice[seen])
+
+        lost = np.where(often > 0, often * (1 - taken(self.served)), 0.0)[:, events]
+        lost = lost if among is None else lost[among[seen]]
+        profit = share @ running + (often * taken(mdp.reward)).sum()
+        return float(profit), often[:, events].sum(axis=0), lost.sum(axis=0)
 
     def column(self, solved: Solved) -> Column:
         """What a policy earns and how it serves, whatever prices it was found for."""
-        profit, arriving, lost = self.losses(solved)
-        arrivals, real = arriving.sum(axis=0), solved._replace(space=self.space)
-        surplus = self.promise.allowed * arrivals - lost.sum(axis=0)
-        pressed = self.capped and matters(real, real.at_cap), matters(real, self.floor)
+        (profit, arrivals, lost), real = self.losses(solved), solved._replace(space=self.space)
+        surplus = self.promise.allowed * arrivals - lost
+        pressed = (
+            self.capped and matters(real, real.at_cap),
+            self.floored and matters(real, self.floor),
+        )
         return Column(solved.solution.choice, profit, arrivals, surplus, pressed)
 
     def best_at(self, prices: Floats) -> Solved:

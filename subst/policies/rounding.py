@@ -22,20 +22,25 @@ from subst.runtime import Floats, Ints
 from subst.runtime.progress import tick
 
 CHANGES, SETS = 40, 12  # how many single changes, and how many sets of them, to evaluate in a round
-ROUNDS = 30
+ROUNDS, STARTS = 30, 8
 RARE = 1e-3  # a decision is left alone if it is this much rarer than the losses allowed
 CLOSE = 1e-5  # a relative gain that is not worth another exception in the policy
+FAIR = 2e-3  # a relative gap that is not worth another start, once the mixture's own are tried
 
 
 def without_coins(market: Market, mixture: Mixture) -> Column | None:
     """The best policy found that meets every target, if any does."""
-    enough = CLOSE * abs(mixture.value)
+    scale, prices = abs(mixture.value), mixture.prices
     usable = [column for column in market.columns if not any(column.pressed)]
     best = min(usable, key=lambda column: _rank(market, column))
-    for start in [*mixture.columns, best]:
-        if best.surplus.min() >= 0 and best.profit >= mixture.value - enough:
+    # The further starts are the best other policies, if a shortfall costs twice its price.
+    usable.sort(key=lambda column: -column.profit - 2 * prices @ column.surplus.clip(max=0))
+    starts = {column.profit: column for column in [*mixture.columns, best, *usable]}
+    for n, start in enumerate(list(starts.values())[:STARTS]):
+        close = CLOSE if n < len(mixture.columns) else FAIR
+        if best.surplus.min() >= 0 and best.profit >= mixture.value - close * scale:
             break
-        found = _descend(market, start, mixture.prices, enough)
+        found = _descend(market, start, prices, CLOSE * scale)
         best = min(best, found, key=lambda column: _rank(market, column))
     return best if best.surplus.min() >= 0 else None
 

@@ -24,7 +24,7 @@ from subst.policies.pricing import CEILINGS, Market, Mixture, Promise, with_pric
 from subst.policies.report import figure
 from subst.policies.rounding import without_coins
 from subst.policies.table import TablePolicy
-from subst.runtime import Floats
+from subst.runtime import Mask
 from subst.runtime.progress import report
 
 Targets = tuple[float | None, ...]
@@ -201,12 +201,12 @@ def _more_room(space: Space, higher: bool, deeper: bool) -> tuple[int, int]:
     return cap, int(GROWTH * depth) + 1 if deeper and depth else depth
 
 
-def _alone(market: Market, i: int) -> tuple[Floats, Floats]:
-    """How often, by state, customers of class i arrive and are lost if nothing else counts."""
+def _alone(market: Market, i: int, among: Mask | None = None) -> float:
+    """The least share of class i that can be lost, and perhaps only its part `among` some states."""
     _, _, pace, money = market.promise
     prices = CEILINGS[-1] * money / pace * (np.arange(len(pace)) == i)
-    _, arrivals, lost = market.losses(market.best_at(prices))
-    return arrivals[:, i], lost[:, i]
+    _, arrivals, lost = market.losses(market.best_at(prices), among)
+    return lost[i] / (arrivals[i] or 1)
 
 
 def _loses_some(market: Market) -> bool:
@@ -214,7 +214,7 @@ def _loses_some(market: Market) -> bool:
     inside = ~market.floor
     inside[market.space.edge :] &= not market.capped
     perfect = np.flatnonzero(market.promise.allowed == NOBODY).tolist()
-    return any((_alone(market, i)[1][inside] > 0).any() for i in perfect)
+    return any(_alone(market, i, inside) > 0 for i in perfect)
 
 
 def _give_up_if_hopeless(market: Market, targets: Targets, left: float, removed: float) -> None:
@@ -252,8 +252,7 @@ def _within_reach(market: Market) -> str:
         rates = ("almost 100%" if 0 < lost < 1e-9 else percent(1 - lost) for lost in losses)
         return " and ".join(f"{rate} for {name}" for rate, name in zip(rates, names, strict=True))
 
-    alone = [_alone(market, i) for i in range(len(names))]
-    best = f"the best fill rate is {listed(lost.sum() / (n.sum() or 1) for n, lost in alone)}"
+    best = f"the best fill rate is {listed(_alone(market, i) for i in range(len(names)))}"
     if len(names) == 1:
         return best
     columns, weights, *_ = market.clear(ROUGH / 10)

@@ -30,7 +30,8 @@ def batch(arguments: Namespace) -> int:
     output: Path | None = arguments.output
     check_suffix("output", output, writing.SHEETS)
     table = _read(arguments)
-    titles = solving.result_columns(arguments.tuned, solving.has_features(table.found))
+    kinds = solving.has_features(table.found), solving.has_targets(table.found)
+    titles = solving.result_columns(arguments.tuned, *kinds)
     kept = solving.passed_through(table.header, titles)
     remarks: list[str] = []
     failed: list[int] = []

@@ -69,12 +69,14 @@ class Optimum(Report):
     _problem: Problem = field(default=Problem(), compare=False)
     targets: Targets | None = None
     """By class, the fill rate that you asked for, or None. Without targets, it is None itself, and
-    so are the next two."""
+    so are the next three."""
     fill_rate: tuple[float, ...] | None = None
     """By class, the fill rate that the policy achieves, as in `evaluate`."""
     prices: tuple[float, ...] | None = None
     """By class, what `upper` would gain for each further customer who may be lost. It is 0 if the
     target does not bind."""
+    unconstrained_profit_rate: float | None = None
+    """The optimum without the targets. Its excess over `profit_rate` is what they cost."""
 
     def table(self) -> "pd.DataFrame":
         """The policy and the value function, with a row for each state up to the cap.
@@ -116,11 +118,12 @@ class Optimum(Report):
         return rows
 
     def _target_rows(self, scope: str) -> list[tuple[str, str]]:
-        most = "no policy that meets the targets earns more, even by tossing coins"
+        most = "the most that can be earned within the targets, even by tossing coins"
         aims = ("none" if aim is None else f"{100 * aim:.10g}%" for aim in self.targets or ())
         prices = ", ".join(map(figure, self.prices or ()))
         return [
-            ("upper bound", f"{figure(self.upper)}, proved {scope}: {most}"),
+            ("upper bound", f"{figure(self.upper)}: {most}, proved {scope}"),
+            ("without the targets", figure(self.unconstrained_profit_rate or 0.0)),
             ("target by class", ", ".join(aims)),
             ("fill rate by class", ", ".join(map(percent, self.fill_rate or ()))),
             ("price by class", f"{prices}: the gain from each further customer who may be lost"),
@@ -241,9 +244,14 @@ def optimal(
     with Task("solving"):
         result = _result(model, solved := solve(model), conditions, certify)
         if targets:
-            solved, achieved, prices = meet(model, targets, conditions, solved, solve)
-            result = _result(model, solved, conditions, certify, final=True)
-            result = replace(result, targets=targets, fill_rate=achieved, prices=prices)
+            met = meet(model, targets, conditions, solved, solve)
+            result = replace(
+                _result(model, met.solved, conditions, certify, final=True),
+                targets=targets,
+                fill_rate=met.fill_rate,
+                prices=met.prices,
+                unconstrained_profit_rate=result.profit_rate,
+            )
     if result.warning:
         warnings.warn(result.warning, stacklevel=2)
     return result

@@ -202,7 +202,7 @@ def _more_room(space: Space, higher: bool, deeper: bool) -> tuple[int, int]:
 
 
 def _alone(market: Market, i: int, among: Mask | None = None) -> float:
-    """The least share of class i that can be lost, and perhaps only its part `among` some states."""
+    """The least share of class i that can be lost, or just its part `among` some states."""
     _, _, pace, money = market.promise
     prices = CEILINGS[-1] * money / pace * (np.arange(len(pace)) == i)
     _, arrivals, lost = market.losses(market.best_at(prices), among)
@@ -262,6 +262,12 @@ def _within_reach(market: Market) -> str:
     return f"{best}, each alone; together, the nearest to the targets is {together}"
 
 
+def misses(fill_rates: Iterable[float], targets: Targets) -> list[int]:
+    """The classes whose fill rates fall short by more than rounding."""
+    pairs = enumerate(zip(fill_rates, targets, strict=True))
+    return [i for i, (rate, target) in pairs if target and rate < target - 10 * NOBODY]
+
+
 def percent(share: float) -> str:
     """A fill rate as a percentage, with enough digits to tell it from 100%."""
     digits = 2 if not 1e-10 < 1 - share < 0.01 else int(-np.log10(1 - share)) + 1
@@ -279,7 +285,7 @@ def _confirmed(
     for e, event in _classes(again.space.events).items():
         chosen = choice[:, e] == np.arange(*mdp.first_option[e : e + 2])[:, None]
         rates.append(service.fill_rate(model.axes, event, time * chosen, time))
-    if any(rate < (target or 0) - 10 * NOBODY for rate, target in zip(rates, targets, strict=True)):
+    if misses(rates, targets):
         raise ConvergenceError(
             f"the policy found meets the targets only within the solver's cap of {policy.cap:,};"
             " give it more room with cover=, or make that cap a warehouse with cap="

@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 from subst.core import Model, Plant, TooLargeError
 from subst.policies.arguments import Start
-from subst.policies.evaluation import evaluate
+from subst.policies.evaluation import Performance, evaluate
 from subst.policies.optimum import Optimum, optimal
+from subst.policies.targets import FillRate, Targets, misses
+from subst.policies.targets import percent as in_percent
 from subst.rules.gap import gap_basis, percent
 from subst.rules.heuristic import heuristic
 from subst.rules.threshold import RuleResult
@@ -24,9 +26,18 @@ class Comparison(NamedTuple):
     basis: str  # "profit" or "revenue"
     divisor: float
 
+    @property
+    def unconstrained(self) -> float:
+        """The optimal profit rate with no fill-rate targets, whether or not `best` has any."""
+        free = self.best.unconstrained_profit_rate
+        return self.best.profit_rate if free is None else free
+
     def gap_percent(self, rule: RuleResult) -> float:
-        """What the rule gives up, as a percentage of the basis, to six decimals."""
-        return percent(self.best.profit_rate - rule.profit_rate, self.divisor)
+        """What the rule gives up, as a percentage of the basis, to six decimals.
+
+        The rules ignore any targets, so they are set against the optimum that does so too.
+        """
+        return percent(self.unconstrained - rule.profit_rate, self.divisor)
 
 
 def rules(model: Plant, best: Optimum, tuned: bool = True) -> dict[str, RuleResult]:
@@ -45,11 +56,13 @@ def compare(
     discount: float | None = None,
     start: Start | None = None,
     tolerance: float | None = None,
+    fill_rate: FillRate | None = None,
 ) -> Comparison:
     """Solve a plant, and set its rules against the optimum.
 
     Gaps are those of `gap_percent`. With a discount, the rules are still those for the long run,
-    but are judged by their discounted profit.
+    but are judged by their discounted profit. With a `fill_rate`, `best` meets the targets. The
+    rules and their gaps stay as they are without, and each rule's last note says how it serves.
 
     >>> model = Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
     >>> result = compare(model, tuned=False)
@@ -57,13 +70,31 @@ def compare(
     (0.94, 'profit')
     """
     criterion: dict[str, Any] = {"discount": discount, "start": start}
-    proved = optimal(model, certify=True, tolerance=tolerance, **criterion) if certify else None
+    special = None
+    if certify or fill_rate is not None:
+        asked: dict[str, Any] = {"certify": certify, "fill_rate": fill_rate}
+        special = optimal(model, tolerance=tolerance, **asked, **criterion)
     # The search starts from the uncertified optimum, so that certifying does not change the rules.
     best = optimal(model, tolerance=tolerance, **criterion)
     found = rules(model, best, tuned) if discount is None else _discounted(model, tuned, criterion)
     reported = isinstance(model, Model) or two_grades(model)  # other plants have no gaps to report
     basis = gap_basis(model, best, **criterion) if reported else ("profit", abs(best.profit_rate))
-    return Comparison(proved or best, found, *basis)
+    if special and special.targets:
+        for name, rule in found.items():
+            note = _service(name, evaluate(model, rule.policy, **criterion), special.targets)
+            found[name] = replace(rule, notes=(*rule.notes, note))
+    return Comparison(special or best, found, *basis)
+
+
+def _service(name: str, performance: Performance, targets: Targets) -> str:
+    """A note on how a rule does against targets that it was not found for."""
+    missed = [f"class {i + 1}" for i in misses(performance.fill_rate, targets)]
+    verdict = f"misses the target for {' and '.join(missed)}" if missed else "meets the targets"
+    rates = " and ".join(map(in_percent, performance.fill_rate))
+    rule = "The tuned rule" if name == "tuned" else "The thesis's rule"
+    return (
+        f"{rule} {verdict}, with fill rates of {rates}. Its gap is to the optimum without targets."
+    )
 
 
 def _discounted(model: Plant, tuned: bool, criterion: dict[str, Any]) -> dict[str, RuleResult]:

@@ -10,6 +10,7 @@ from subst.plants.backorders import BackorderModel
 from subst.plants.batches import BatchModel
 from subst.plants.two_way import TwoWayModel
 from subst.plants.variant import Variant
+from subst.policies.targets import Targets
 from subst.sheets import headers, spelling
 from subst.sheets.cells import ERROR, Share
 from subst.sheets.parameters import (
@@ -19,6 +20,7 @@ from subst.sheets.parameters import (
     NEUTRAL,
     REQUIRED,
     SHARES,
+    TARGETS,
     TWO_WAY,
     WAITING,
 )
@@ -87,6 +89,13 @@ class Scenario(NamedTuple):
     model: Plant | None
     errors: list[ParameterError]
     warnings: list[str]
+    targets: Targets | None = None
+
+
+def targets_in(values: Mapping[str, Any]) -> Targets | None:
+    """The fill-rate targets among these values, as `optimal` takes them."""
+    targets = tuple(map(values.get, TARGETS))
+    return None if all(target is None for target in targets) else targets
 
 
 def scenarios(table: Table) -> Iterator[Scenario]:
@@ -110,7 +119,7 @@ def scenarios(table: Table) -> Iterator[Scenario]:
             model = None if errors else assemble(_in_force(given))
         doubts = _doubts({name: row[column] for name, column in table.found.items()})
         notes = [] if errors else [*row.warnings, *doubts, *(str(note.message) for note in caught)]
-        yield Scenario(cells, model, errors, notes)
+        yield Scenario(cells, model, errors, notes, targets_in(given))
 
 
 def _doubts(cells: dict[str, object]) -> Iterator[str]:
@@ -136,4 +145,4 @@ def _in_force(given: dict[str, Any]) -> dict[str, Any]:
         warnings.warn(f"{idle[0]} has no effect without backlog_limit", stacklevel=2)
     off = {name for name, neutral in NEUTRAL.items() if given.get(name, neutral) == neutral}
     off |= {"w1", "w2"} if "backlog_limit" in off else set()
-    return {name: value for name, value in given.items() if name not in off}
+    return {name: value for name, value in given.items() if name not in (*off, *TARGETS)}

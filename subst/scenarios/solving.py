@@ -18,19 +18,20 @@ from typing import TYPE_CHECKING, Any
 from subst.core import ConvergenceError, Model, Plant, TooLargeError
 from subst.core import parameters as valid
 from subst.plants.checks import check_is_plant
+from subst.policies.targets import Targets, check_target, check_targets
 from subst.rules.amendments import AmendedRule, exceptions_in_words
-from subst.rules.comparison import compare
+from subst.rules.comparison import Comparison, compare
 from subst.rules.threshold import RuleResult
 from subst.rules.variant_rule import LEVELS, SLOPES
 from subst.rules.variant_tuning import two_grades
 from subst.runtime import interpreter
 from subst.runtime.interrupts import cancellable
 from subst.runtime.progress import SilentTask, with_bar
-from subst.scenarios.assembly import Scenario, changed, field_names, scenarios
+from subst.scenarios.assembly import Scenario, changed, field_names, scenarios, targets_in
 from subst.scenarios.jobs import Job
 from subst.sheets import reading
 from subst.sheets.cells import MOST_ROWS, check_length
-from subst.sheets.parameters import FEATURES
+from subst.sheets.parameters import FEATURES, TARGETS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,6 +43,8 @@ TUNED_NUMBERS: tuple[str, ...] = ("Q", "Q2", "bend", *THRESHOLDS[1:])
 HEURISTIC = ["optimal_profit_rate", *THRESHOLDS, "heuristic_profit_rate", "heuristic_gap_percent"]
 TUNED = [f"tuned_{name}" for name in (*TUNED_NUMBERS, "profit_rate", "gap_percent")]
 MORE_NUMBERS = ("ahead", *LEVELS, *SLOPES)  # of a variant's rule
+SERVICE = [f"optimal_{name}" for name in ("upper", *TARGETS, "price1", "price2")]
+SERVICE += ["unconstrained_profit_rate"]
 REMARKS = ["gap_basis", "warning", "error"]
 MOST_WORKERS = 8  # each may hold a model of a gigabyte or more
 IN_FLIGHT = 256  # plants at once: enough to keep workers busy behind a slow one
@@ -65,8 +68,9 @@ def batch(
     frame
         Columns named as the parameters of `Model`, or as the features ``upward_interior``,
         ``refusal``, ``backlog_limit`` with ``w1`` and ``w2``, ``batch_size``, ``phases`` and
-        ``setup_cost``. They may also be levels of the index. An optional cell that is missing
-        means the default. Other columns pass through. At most 100,000 rows.
+        ``setup_cost``, or as the targets ``fill_rate1`` and ``fill_rate2``. They may also be levels
+        of the index. An optional cell that is missing means the default, or no target. Other
+        columns pass through. At most 100,000 rows.
     tuned
         Whether to find the tuned rule too, which takes longer.
     executor
@@ -95,7 +99,7 @@ def batch(
     table = reading.read_frame(frame)
     for doubt in table.doubts:
         warnings.warn(doubt, stacklevel=2)
-    titles = result_columns(tuned, has_features(table.found))
+    titles = result_columns(tuned, has_features(table.found), has_targets(table.found))
     kept = passed_through(list(frame.columns), titles)
     given = frame.iloc[:, list(kept)].set_axis(list(kept.values()), axis=1)
     return _join(given, scenarios(table), titles, executor, progress)
@@ -114,6 +118,7 @@ def sweep(
     The plant may be any dataclass. For a `Variant`, the fields of the plant within count too. The
     result has a column for each swept parameter, and then those of `batch` that apply; it also
     explains the options. A value that the plant's class refuses stops the sweep before any work.
+    For a plant with two classes, ``fill_rate1`` and ``fill_rate2`` sweep the targets.
 
     >>> import subst
     >>> model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
@@ -134,22 +139,37 @@ def sweep(
         raise valid.ParameterError("name a parameter to sweep, as in sweep(model, mu=[0.3, 0.5])")
     axes, known = {}, field_names(model)
     for name, axis in values.items():
-        if name not in known:
+        if name not in (*known, *TARGETS):
             raise valid.ParameterError(f"{name} is not one of {', '.join(known)}", name)
         if isinstance(axis, str) or not isinstance(axis, Iterable):
             raise valid.refuse(name, axis, "must be a list of values")
         axes[name] = list(itertools.islice(axis, MOST_ROWS + 1))
     check_length(math.prod(map(len, axes.values())))
     points = [dict(zip(axes, at, strict=True)) for at in itertools.product(*axes.values())]
-    plants = [Scenario([], changed(model, point), [], []) for point in points]
+    aims = [name for name in axes if name not in known]
+    plants = [_at(model, point, aims) for point in points]
     has_rule = two_grades(model) is not None
-    titles = result_columns(tuned, has_rule and type(model) is not Model)
+    titles = result_columns(tuned, has_rule and type(model) is not Model, bool(aims))
     if not isinstance(model, Model):
-        prefixes = ["optimal", "warning", "error"]
+        prefixes = ["optimal", "unconstrained", "warning", "error"]
         if has_rule and tuned:
             prefixes += ["tuned", "gap"]
         titles = [title for title in titles if title.startswith(tuple(prefixes))]
     return _join(pd.DataFrame(points, columns=list(axes)), plants, titles, executor, progress)
+
+
+def _at(model: Plant, point: dict[str, Any], aims: list[str]) -> Scenario:
+    """One point of a sweep. The `aims` among its values are targets, and not the plant's."""
+    given = {
+        name: check_target(name, point[name]) for name in aims if not valid.missing(point[name])
+    }
+    plant = changed(model, {name: value for name, value in point.items() if name not in aims})
+    return Scenario([], plant, [], [], check_targets(plant, targets_in(given)))
+
+
+def has_targets(found: Iterable[str]) -> bool:
+    """Whether a table with these columns may set fill-rate targets."""
+    return not set(TARGETS).isdisjoint(found)
 
 
 def has_features(found: Iterable[str]) -> bool:
@@ -157,10 +177,10 @@ def has_features(found: Iterable[str]) -> bool:
     return not set(FEATURES).isdisjoint(found)
 
 
-def result_columns(tuned: bool, variants: bool = False) -> list[str]:
+def result_columns(tuned: bool, variants: bool = False, targets: bool = False) -> list[str]:
     """The columns that a batch adds."""
     more = [f"tuned_{name}" for name in MORE_NUMBERS] if variants else []
-    return HEURISTIC + (TUNED + more if tuned else []) + REMARKS
+    return HEURISTIC + (TUNED + more if tuned else []) + (SERVICE if targets else []) + REMARKS
 
 
 def passed_through(header: Sequence[object], results: list[str]) -> dict[int, object]:
@@ -171,7 +191,8 @@ def passed_through(header: Sequence[object], results: list[str]) -> dict[int, ob
     >>> passed_through(["site", "Q"], result_columns(tuned=False))
     {0: 'site', 1: 'input_Q'}
     """
-    stale = result_columns(True, True) if set(result_columns(False)) <= set(header) else []
+    earlier, promised = set(result_columns(False)) <= set(header), set(SERVICE) <= set(header)
+    stale = result_columns(True, True, promised) if earlier else []
     kept = {column: title for column, title in enumerate(header) if title not in stale}
     for column, title in kept.items():
         while kept[column] in results or (kept[column] != title and kept[column] in header):
@@ -199,12 +220,14 @@ def solve_all(
         for _ in rounds:
             for plant in itertools.islice(plants, IN_FLIGHT - len(queue)):
                 submitting = True
-                queue.append((plant, executor.submit(Job(_solve, plant.model, tuned, stop))))
+                job = Job(_solve, plant.model, plant.targets, tuned, stop)
+                queue.append((plant, executor.submit(job)))
                 submitting = False
             plant, future = queue[0]  # it stays in the queue while it may need stopping
             if isinstance(found := future.result(), str):
                 cause = f"the pool could not take a plant ({found}), so it was solved outside it"
-                found = _solve(plant.model, tuned, stop)  # a fault in the plant itself shows here
+                # A fault in the plant itself shows here.
+                found = _solve(plant.model, plant.targets, tuned, stop)
                 warnings.warn(f"{cause}; leave out executor= to use threads", stacklevel=4)
             result: Result = {title: found.get(title) for title in titles}
             queue.popleft()
@@ -240,12 +263,12 @@ def _halt(futures: list[Future[Result]], stop: str, stray: bool) -> None:
                 os.remove(stop)
 
 
-def _solve(model: Plant | None, tuned: bool, stop: str) -> Result:
+def _solve(model: Plant | None, targets: Targets | None, tuned: bool, stop: str) -> Result:
     if model is None:
         return {}
     try:
         with cancellable(partial(os.access, stop, os.F_OK)), SilentTask():
-            found = compare(model, tuned)
+            found = compare(model, tuned, fill_rate=targets)
     except (TooLargeError, ConvergenceError, valid.ParameterError) as error:
         return {"error": str(error)}
     result: Result = {"optimal_profit_rate": found.best.profit_rate, "gap_basis": found.basis}
@@ -259,7 +282,7 @@ def _solve(model: Plant | None, tuned: bool, stop: str) -> Result:
         result["notes"] = [*found.rules["heuristic"].notes, *_exceptions(found.rules.get("tuned"))]
     elif found.best.warning:
         result["notes"] = [found.best.warning]
-    return result
+    return result | _service(found, result.get("notes", []))
 
 
 def _exceptions(rule: RuleResult | None) -> list[str]:
@@ -267,6 +290,15 @@ def _exceptions(rule: RuleResult | None) -> list[str]:
     if rule is None or not isinstance(rule.policy, AmendedRule):
         return []
     return [f"The tuned rule has exceptions. {exceptions_in_words(rule.policy)}", *rule.notes]
+
+
+def _service(found: Comparison, notes: list[str]) -> Result:
+    """The results for any targets, and the notes with each rule's last, on how it serves."""
+    if not (best := found.best).targets:
+        return {"unconstrained_profit_rate": found.unconstrained}
+    numbers = best.upper, *(best.fill_rate or ()), *(best.prices or ()), found.unconstrained
+    notes = list(dict.fromkeys([*notes, *(rule.notes[-1] for rule in found.rules.values())]))
+    return dict(zip(SERVICE, numbers, strict=True), notes=notes)
 
 
 def _join(

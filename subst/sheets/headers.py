@@ -6,11 +6,16 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 from subst.sheets.cells import ERROR, TableError, Unusable
-from subst.sheets.parameters import MEASURED, PARAMETERS, REQUIRED, SHARES
+from subst.sheets.parameters import MEASURED, PARAMETERS, REQUIRED, SHARES, TARGETS
 from subst.sheets.spelling import CURRENCY, fold, letters, tidy
 
 TURKISH = {"alfa": "alpha", "lamda1": "lambda1", "lamda2": "lambda2", "mü": "mu"}
 NAMES = {"h1": "h", **{letters(name): name for name in PARAMETERS}, **TURKISH}
+# Only these words name a target, since "fill rate 1 (last year)" is a record, and passes through.
+TARGET = re.compile(
+    r"(target|min|minimum)?(?:class(?P<first>[12])(target)?fillrate|fillrate(target)?(class)?"
+    r"(?P<last>[12]))(target)?(in)?(percent|pct|share|fraction)?"
+)
 HINTS = {  # titles that mean a parameter, but are too unlike its name to be found as a near miss
     "setup": "setupcost",
     "backlog": "backloglimit",
@@ -21,13 +26,17 @@ HINTS = {  # titles that mean a parameter, but are too unlike its name to be fou
 SHORT = ("h2", "w1", "w2", "x1", "x2")  # these turn up inside other words by chance
 DISCOUNTING = ("discount", "iskonto", "interestrate", "x1", "x2")
 LONG_RUN = "a batch gives long-run profit, undiscounted; use subst solve --discount instead"
-SOLVE_ONLY = ("certify", "json", "plot", "table", "tolerance")
+SOLVE_ONLY = ("certify", "json", "plot", "table", "tolerance", "horizon", "salvage1", "salvage2")
 FLAGS = {  # what may be asked of one plant, but not by a column
     **{flag: f"use subst solve --{flag} instead" for flag in SOLVE_ONLY},
     **{f"no{name}": f"write false in a column {name} instead" for name in ("interior", "upward")},
     "tuned": "ask for all the tuned rules with --tuned or tuned=True",
     "waitingcosts": "give them as w1 and w2",
 }
+
+# A title such as "fill rate" or "service level 2" may be a target, or a record of the past.
+SERVICE = re.compile("fil+rate|servicelevel|servicetarget")
+TO_PROMISE = "if it holds targets, give them as fill_rate1 and fill_rate2"
 
 UNIT = re.compile(r"[(\[](?!\d+[)\]])(.*)[)\]]$", re.DOTALL)  # "s1 (EUR)", but not "lambda(1)"
 PERCENT = re.compile(r"%|(per ?cent(age)?s?|perc|pct|yüzde(si)?|prozent)(?![a-z])")
@@ -67,6 +76,8 @@ def _parameter(text: str) -> str | None:
 
 def _plain_name(title: object) -> str | None:
     """The parameter that a title names with no more than a unit in brackets."""
+    if target := TARGET.fullmatch(letters(title)):
+        return f"fill_rate{target['first'] or target['last']}"
     return NAMES.get(letters(UNIT.sub("", tidy(title))))
 
 
@@ -101,6 +112,8 @@ def doubts(header: Sequence[str], found: dict[str, int]) -> Iterator[str]:
             yield f"column {title!r} is only passed through, since its title has no value"
         elif advice := _advice(title[:LONGEST]):
             yield f"column {title!r} is only passed through; {advice}"
+        elif _may_be_a_target(title[:LONGEST], found):
+            yield f"column {title!r} is only passed through; {TO_PROMISE}"
         elif title and (near := _near_miss(title[:LONGEST], list(unused))):
             yield f"column {title!r} is only passed through; did you mean {unused[near]}?"
 
@@ -108,6 +121,14 @@ def doubts(header: Sequence[str], found: dict[str, int]) -> Iterator[str]:
 def _advice(title: str) -> str | None:
     """What to do about a title that asks for what no column gives."""
     return LONG_RUN if _near_miss(title, list(DISCOUNTING)) else FLAGS.get(letters(title))
+
+
+def _may_be_a_target(title: str, found: dict[str, int]) -> bool:
+    """Whether a title that is no result speaks of service, while some class has no target."""
+    key = letters(title)
+    return (
+        bool(SERVICE.search(key)) and not key.startswith("optimal") and bool({*TARGETS} - {*found})
+    )
 
 
 def _has_unit(title: str, name: str) -> bool:

@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from subst.core import parameters as valid
 from subst.sheets.cells import ERROR, Share, Unusable, error, uncalculated
-from subst.sheets.parameters import SHARES, SWITCHES
+from subst.sheets.parameters import SHARES, SWITCHES, TARGETS
 
 Marks = Mapping[str, bool]  # for "." and ",", if known: is it the decimal mark?
 POINT: Marks = {".": True}
@@ -79,6 +79,8 @@ def absent(name: str, cell: object) -> bool:
     """Whether a cell gives no value for parameter `name`."""
     if isinstance(cell, Unusable):
         return False
+    if name in TARGETS and tidy(cell) in ("none", "-", "–", "—"):  # even 0 would mean no target
+        return True
     if isinstance(cell, str) and tidy(cell) in ("", "-", "–", "—"):
         # Accountants' formats show 0 as a dash. For these, 0 is valid and is not the default.
         return not tidy(cell) or name not in (*SHARES, "interior", "upward")

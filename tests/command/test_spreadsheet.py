@@ -109,7 +109,7 @@ def test_the_input_is_never_replaced(tmp_path, link):
 
 @pytest.mark.parametrize("name", ["out.csv", "out.xlsx"])
 def test_an_interrupted_run_leaves_the_old_output(tmp_path, monkeypatch, name):
-    def interrupt(model, tuned):
+    def interrupt(model, tuned, **options):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(solving, "compare", interrupt)

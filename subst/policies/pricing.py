@@ -14,6 +14,7 @@ mixes the policies found so far, and its duals are the next prices. The best pol
 joins the others, until it adds nothing. There are finitely many policies, so this ends exactly.
 """
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -96,6 +97,15 @@ class Market:
         paid = np.nan_to_num(self.served) * price[self.owner]
         return mdp._replace(running=mdp.running - owed, reward=mdp.reward + paid)
 
+    def without(self, state: int, options: Ints) -> "Market":
+        """The market with these options of one event closed in one state."""
+        allowed, market = self.space.mdp.allowed.copy(), copy(self)
+        allowed[state, options] = False
+        market.space = self.space._replace(mdp=self.space.mdp._replace(allowed=allowed))
+        event = self.owner[options[0]]
+        market.columns = [c for c in self.columns if allowed[state, c.choice[state, event]]]
+        return market
+
     def follow(self, choice: Ints, everywhere: bool = False) -> Solved:
         """A policy in the real plant."""
         space = self.space
@@ -149,11 +159,11 @@ class Market:
         The prices start under a low ceiling, since wild ones lead to policies of no use.
         """
         for ceiling in CEILINGS:
-            if not (mixture := self._under(ceiling * self.promise.money, tolerance)).shortfall:
+            if not (mixture := self.under(ceiling * self.promise.money, tolerance)).shortfall:
                 break
         return mixture
 
-    def _under(self, ceiling: float, tolerance: float) -> Mixture:
+    def under(self, ceiling: float, tolerance: float) -> Mixture:
         """Column generation, if a shortfall is allowed at the cost of `ceiling` for each unit."""
         last = np.zeros(0)
         for _ in range(ROUNDS):

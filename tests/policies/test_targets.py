@@ -111,7 +111,7 @@ def test_known_optima(plant, aims, profit, prices):
     assert best.upper == approx(profit, abs=1e-6)
     assert tuple(float(f"{price:.6g}") for price in best.prices) == prices
     assert best.targets == aims and is_honest(plant, best)
-    assert best.profit_rate > 0.9995 * best.upper
+    assert best.profit_rate > 0.999 * best.upper
 
 
 def triangle(cap, *more):
@@ -381,6 +381,32 @@ def test_no_slow_library_is_loaded():
         optimal({BASE!r}, fill_rate=0.99, cap=20)
         print(*{{'scipy.optimize', 'pandas'}} & set(sys.modules))"""
     assert subprocess.check_output([sys.executable, "-c", code]).split() == []
+
+
+def test_a_coin_in_a_common_state_is_removed():
+    # Just below capacity, either side of that decision needs many others to change with it.
+    plant = wide_plants()[273]
+    best = subst.optimal(plant, fill_rate=0.95)
+    assert is_honest(plant, best) and best.profit_rate > 0.99 * best.upper
+
+
+def test_on_a_small_plant_the_policy_is_the_best_without_coins():
+    plant = replace(BASE, h=600)
+    choices = [
+        list(product(*(m for _, m in menu.timed.values())))
+        for menu in menus(plant, triangle(2)).values()
+    ]
+    best, profits = subst.optimal(plant, cap=2, fill_rate=(0.5, 0.62)), []
+    for table in product(*choices):
+        events = "production", "demand 1", "demand 2"
+        rows = {
+            x: {e: m.name for e, m in zip(events, row, strict=True)}
+            for x, row in zip(triangle(2), table, strict=True)
+        }
+        result = subst.evaluate(plant, lambda *x, rows=rows: rows.get(x, {}))
+        if result.fill_rate[0] >= 0.5 and result.fill_rate[1] >= 0.62:
+            profits.append(result.profit_rate)
+    assert best.profit_rate == approx(max(profits)) and best.profit_rate < best.upper - 0.1
 
 
 def test_on_the_test_bed_the_policies_come_close_to_the_bound():

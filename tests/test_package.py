@@ -47,7 +47,7 @@ def test_a_layer_imports_only_from_those_before_it(layer):
 def test_a_chapter_uses_only_public_names(path):
     def is_public(name):
         return name.removeprefix("subst.") in PUBLIC or any(
-            f"{name}.".startswith(f"{public}.") for public in SURFACE
+            f"{name}.".startswith(f"{public}.") for public in [*SURFACE, "subst.textbook"]
         )
 
     assert [name for name in names_used(path) if not is_public(name)] == []

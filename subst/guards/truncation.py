@@ -11,6 +11,7 @@ import numpy as np
 
 from subst.core import MDP, Axis, Event, Plant, Space, largest_cap
 from subst.core.events import Reading, outcomes, total_stock
+from subst.core.growth import first_cap
 from subst.core.space import build
 from subst.guards.cycles import staying
 from subst.guards.reachable import reachable
@@ -77,6 +78,11 @@ def _searched(plant: Plant, conditions: Conditions) -> Space:
 def roomy_cap(plant: Plant, stock: int) -> int:
     """A cap far enough beyond this total stock not to bend what is found there, if one fits."""
     return min(int(1.5 * stock) + 32, largest_cap(plant.axes))
+
+
+def starting_cap(plant: Plant, stock: int) -> int:
+    """The first cap to try, if the decisions up to this total stock must be sound."""
+    return max(first_cap(plant), roomy_cap(plant, stock), stock + 1) if stock else first_cap(plant)
 
 
 @trusted(wraps="plant")

@@ -3,9 +3,9 @@
 A rule is the same MDP with options masked. So one routine evaluates an optimal policy, a threshold
 rule and a half-fixed problem, such as the one that gives the thesis's Q.
 
-- `optimum` finds the best policy, by the core's method or by `value_iteration`. It is a `table`.
+- `optimum` finds the best policy, by the core's method or by `value_iteration`. Its `result` holds
+  the policy as a `table`, and keeps the `problem` that it answers.
 - `targets` holds it to fill rates, by `pricing` service and `rounding` the result to one policy.
-- `problem` keeps the plant behind a result.
 - `finite` is the optimum over a horizon, and `stages` lets one result be another's terminal value.
 - `policy` says how any policy is followed, even one that is `timed`, or read from `frames`.
 - `evaluation` gives a policy's exact profit and its `service` figures.

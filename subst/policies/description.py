@@ -8,16 +8,23 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from math import inf, log2
 from textwrap import fill
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from subst.core import ConvergenceError, ParameterError, Plant, TooLargeError
 from subst.policies.drafting import Drafter
-from subst.policies.evaluation import Performance
+from subst.policies.evaluation import Performance, performance
 from subst.policies.instructions import WIDTH, Instructions
-from subst.policies.policy import Policy
+from subst.policies.policy import Policy, as_policy
+from subst.policies.problem import LOST
 from subst.policies.report import figure
 from subst.policies.table import TablePolicy
+from subst.policies.timed import at_time
+from subst.runtime.progress import Task
+
+if TYPE_CHECKING:
+    from subst.policies.result import Optimum
 
 CLOSE = 1e-4  # the share of the profit that the words may give up
 MOST_STEPS = 40
@@ -54,6 +61,34 @@ class Description(str):
 
     def __repr__(self) -> str:
         return str(self)
+
+
+def describe_optimum(best: "Optimum", time_left: float | None) -> Description:
+    """A result's policy in words, priced under the conditions that it was found for."""
+    table, (plant, conditions) = at_time(best.policy, time_left), best._problem.open()
+    horizon = conditions.horizon
+    moment = horizon if time_left is None else float(time_left)
+
+    def price(policy: Policy) -> Performance:
+        followed = policy if moment == horizon else {horizon: best.policy, moment: policy}
+        result = performance(plant, as_policy(plant, followed), conditions)
+        if policy is table and not (horizon or best.warning):
+            doubt = 2 * (best.upper - best.lower) + CLOSE * _scale(result)
+            if abs(result.profit_rate - best.profit_rate) > doubt:  # the plant has been changed
+                raise ParameterError(LOST)
+        return result
+
+    with Task("describing"):
+        words = describe(plant, table, price, best.targets or ())
+    if not (horizon and words.value is not None):
+        return words
+    earnings = (
+        f"These are the decisions with a time of {moment:g} left, and they change as it runs out."
+        f" Kept from then to the end, they would bring the total to {figure(words.value)}, against"
+        f" the optimum's {figure(best.value or 0.0)}."
+    )
+    said = fill(earnings, WIDTH)
+    return Description(words.decisions, said, words.policy, words.profit_rate, words.value)
 
 
 def describe(
@@ -125,14 +160,16 @@ def _earnings(result: Performance, best: Performance, targets: Sequence[float | 
         mine, optimum = result.value, best.value
         earned = "a discounted profit of {}" if result.discount else "{} in all"
     gap, scale = best.profit_rate - result.profit_rate, _scale(best)
-    side = f"{'less' if gap > 0 else 'more'} than the optimum's {figure(optimum)}"
+    aimed = any(target is not None for target in targets)
+    full = "the full table" if aimed else "the optimum"  # within targets, it may not be the best
+    side = f"{'less' if gap > 0 else 'more'} than {full}'s {figure(optimum)}"
     if abs(gap) <= 5e-7 * scale:
-        against = "practically the same as the optimum"
+        against = f"practically the same as {full}"
     elif scale > abs(best.profit_rate):
         against = f"{abs(optimum - mine):.2g} {side}"
     else:
         against = f"{abs(gap) / scale:.4%} {side}"
     text = f"As printed, this earns {earned.format(figure(mine))}, {against}."
-    if any(target is not None for target in targets):
+    if aimed:
         text += f" Its fill rates by class are {', '.join(f'{r:.3%}' for r in result.fill_rate)}."
     return text

@@ -1,14 +1,14 @@
 """The optimal policy and its profit."""
 
 import warnings
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from subst.core import ConvergenceError, Model, Plant, Solved
 from subst.core import parameters as valid
 from subst.core.events import holds_all, stock_in
-from subst.core.growth import at_once, first_cap
+from subst.core.growth import at_once
 from subst.core.warm_start import WarmStart
 from subst.guards.accuracy import FAR_APART, bounds_meet, careful_iteration, with_ties_settled
 from subst.guards.blocking import switched_off
@@ -16,118 +16,17 @@ from subst.guards.cap import depth_wanted, first_depth, joined, with_safe_cap, w
 from subst.guards.certificate import certified, check_certifiable
 from subst.guards.forecast import optimise_or_refuse
 from subst.guards.stability import check_plant
-from subst.guards.truncation import Conditions, depth_of, roomy_cap
-from subst.policies.arguments import Start, check_conditions
+from subst.guards.truncation import Conditions, depth_of, starting_cap
+from subst.policies.arguments import Start, Terminal, check_conditions
+from subst.policies.finite import finite_optimum
 from subst.policies.problem import Problem
-from subst.policies.report import Report, discount_row, figure
+from subst.policies.result import Optimum
 from subst.policies.table import Listing, TablePolicy
-from subst.policies.targets import FillRate, Targets, check_targets, meet, percent
+from subst.policies.targets import FillRate, check_targets, meet
 from subst.policies.value_iteration import value_iteration
 from subst.runtime.progress import Task
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 METHODS = {"policy_iteration": careful_iteration, "value_iteration": value_iteration}
-
-
-@dataclass(frozen=True, repr=False)
-class Optimum(Report):
-    """What `optimal` returns."""
-
-    profit_rate: float
-    """Long-run profit per unit time. With a discount, it is the rate times `value`: the steady
-    income that would be worth as much."""
-    lower: float
-    """A lower bound on the optimum, from the Bellman residual. With targets: `profit_rate`."""
-    upper: float
-    """The matching upper bound. `bound` says for which plant it is proved. With targets, it is the
-    most that any policy can earn and meet them, even one that tosses coins."""
-    policy: TablePolicy
-    """The optimal decision in every state up to the cap."""
-    cap: int
-    """The largest total stock in the state space."""
-    states: int
-    """The number of states."""
-    reaches_cap: bool
-    """Whether stock can reach the cap. Unless you gave a cap or a tolerance, or were warned, it
-    spends under 1e-12 of the time there: the true stopping point lies where stock practically never
-    goes."""
-    bound: str = "capped"
-    """``"unlimited"`` if the bounds are proved with no cap on stock, as ``certify=True`` does, or
-    if the cap leaves room for every state. ``"capped"`` if they are proved with this cap."""
-    warning: str = ""
-    """Why a larger cap might earn more, if the solver could not rule that out, or which event the
-    end of an axis switches off. Otherwise empty."""
-    value: float | None = None
-    """The discounted profit from the starting state, if you gave a `discount`."""
-    discount: float | None = None
-    """That rate."""
-    _listing: Listing | None = field(default=None, compare=False)
-    depth: int | None = None
-    """The deepest backlog in the state space, if an axis has no lower end."""
-    _problem: Problem = field(default=Problem(), compare=False)
-    targets: Targets | None = None
-    """By class, the fill rate that you asked for, or None. Without targets, it is None itself, and
-    so are the next three."""
-    fill_rate: tuple[float, ...] | None = None
-    """By class, the fill rate that the policy achieves, as in `evaluate`."""
-    prices: tuple[float, ...] | None = None
-    """By class, what `upper` would gain for each further customer who may be lost. It is 0 if the
-    target does not bind."""
-    unconstrained_profit_rate: float | None = None
-    """The optimum without the targets. Its excess over `profit_rate` is what they cost."""
-
-    def table(self) -> "pd.DataFrame":
-        """The policy and the value function, with a row for each state up to the cap.
-
-        There is a column for each axis, and one for each event with the option that it takes.
-        ``bias`` is the total profit from that state in excess of `profit_rate`, with a long-run
-        mean of 0. ``probability`` is the long-run share of time there. With a discount, time is
-        weighted by it, and ``value`` is the discounted profit from each state.
-
-        The cap, and the floor under a backlog, bend the rows close to them. To trust rows that
-        stock does not reach by itself, solve with ``cover=``.
-
-        >>> import subst
-        >>> model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
-        >>> subst.optimal(model).table().head(2).round(4)
-           x1  x2 production demand 1 demand 2       bias  probability
-        0   0   0    produce     lose     lose -3702.3232       0.0083
-        1   0   1    produce     lose      own -2360.6738       0.0105
-        """
-        if self._listing is None:
-            raise valid.ParameterError("this result was stored without its table; solve it again")
-        return self._listing.frame(self.policy)
-
-    def _rows(self) -> list[tuple[str, str]]:
-        scope = "with no limit on stock" if self.bound == "unlimited" else "with this cap"
-        backlog = f", backlog up to {self.depth}" if self.depth else ""
-        bounds = ("bounds", f"{figure(self.lower)} to {figure(self.upper)}, proved {scope}")
-        rows = [
-            ("Policy that meets the targets" if self.targets else "Optimal policy", ""),
-            *discount_row(self.value, self.discount),
-            ("profit per unit time", figure(self.profit_rate)),
-            *(self._target_rows(scope) if self.targets else [bounds]),
-            ("state space", f"total stock up to {self.cap}{backlog}: {self.states:,} states"),
-        ]
-        if self.reaches_cap:
-            rows.append(("note", "production runs up to the cap, and might go on beyond it"))
-        if self.warning:
-            rows.append(("warning", self.warning))
-        return rows
-
-    def _target_rows(self, scope: str) -> list[tuple[str, str]]:
-        most = "the most that can be earned within the targets, even by tossing coins"
-        aims = ("none" if aim is None else f"{100 * aim:.10g}%" for aim in self.targets or ())
-        prices = ", ".join(map(figure, self.prices or ()))
-        return [
-            ("upper bound", f"{figure(self.upper)}: {most}, proved {scope}"),
-            ("without the targets", figure(self.unconstrained_profit_rate or 0.0)),
-            ("target by class", ", ".join(aims)),
-            ("fill rate by class", ", ".join(map(percent, self.fill_rate or ()))),
-            ("price by class", f"{prices}: the gain from each further customer who may be lost"),
-        ]
 
 
 def optimal(
@@ -141,6 +40,8 @@ def optimal(
     start: Start | None = None,
     tolerance: float | None = None,
     fill_rate: FillRate | None = None,
+    horizon: float | None = None,
+    terminal: Terminal | None = None,
 ) -> Optimum:
     """Solve the MDP (4.2) or (4.5), or any other plant, exactly.
 
@@ -185,7 +86,8 @@ def optimal(
         Maximise discounted profit, and report it as `value`. The rate is continuous: money at time
         t counts exp(-discount * t) times.
     start
-        With a discount, the starting state: a tuple, or a dict of the axes that are not 0.
+        With a discount or a horizon, the starting state: a tuple, or a dict of the axes that are
+        not 0.
     tolerance
         Stop once the bounds are this close, relative to the profit, and the cap changes the profit
         by about as little. It lies between 1e-9 and 0.01. A profit near 0 counts as a thousandth of
@@ -199,6 +101,14 @@ def optimal(
         `policy` tosses none, meets every target, and earns `profit_rate`, which is usually a little
         less. A policy under which no customer of a class arrives meets that class's target. Targets
         do not go with `certify`, `tolerance` or value iteration.
+    horizon
+        Maximise the expected total profit over this much time, and report it as `value`, to one
+        part in a million or to the `tolerance`. The policy then depends on the time left. A horizon
+        does not go with `certify`, `fill_rate` or value iteration.
+    terminal
+        What it is worth to end in each state; by default nothing, even for a customer who has paid
+        and still waits. It is a function of one whole number for each axis, or else the result for
+        a later stage: a plant with the same axes, solved with a horizon or a discount of its own.
 
     Raises
     ------
@@ -221,18 +131,27 @@ def optimal(
     >>> promised = subst.optimal(model, fill_rate=(0.99, 0.99))
     >>> round(promised.upper, 2), [round(price) for price in promised.prices]
     (217.39, [2259, 1828])
+    >>> last = subst.optimal(model, horizon=90, terminal=lambda x1, x2: 100 * (x1 + x2))
+    >>> round(last.value), subst.decide(model, last.policy, 3, 7, time_left=30)["production"]
+    (17306, 'produce')
     """
     if not isinstance(method, str) or method not in METHODS:
         raise valid.refuse("method", method, f"must be one of {', '.join(METHODS)}")
     cap = None if cap is None else valid.count("cap", cap)
-    check_plant(model, warehouse=cap, long_run=discount is None)
-    conditions = check_conditions(model, start, discount)._replace(warehouse=cap)
-    if conditions.start and not conditions.discount:
-        cause = "needs a discount; a long-run policy is optimal from any state, so `evaluate` it"
+    check_plant(model, warehouse=cap, long_run=discount is None and horizon is None)
+    conditions = check_conditions(model, start, discount, horizon, terminal)._replace(warehouse=cap)
+    if conditions.start and not (conditions.discount or conditions.horizon):
+        cause = (
+            "needs a discount or a horizon; a long-run policy is optimal from any state, so"
+            " `evaluate` it"
+        )
         raise valid.refuse("start", start, cause)
     if cap is not None and stock_in(model.axes, conditions.start) > cap:
         raise valid.refuse("start", start, f"has more stock than cap = {cap} allows")
-    if targets := check_targets(model, fill_rate):
+    targets = check_targets(model, fill_rate)
+    if conditions.horizon:
+        _check_finite(method, certify, targets and fill_rate)
+    elif targets:
         _check_exact(method, certify, tolerance)
     if valid.switch("certify", certify):
         check_certifiable(model, conditions)
@@ -242,7 +161,10 @@ def optimal(
         return _solve(plant, method, conditions, cover, certify, tolerance)
 
     with Task("solving"):
-        result = _result(model, solved := solve(model), conditions, certify)
+        if conditions.horizon:
+            result = finite_optimum(model, conditions, cover, tolerance)
+        else:
+            result = _result(model, solved := solve(model), conditions, certify)
         if targets:
             met = meet(model, targets, conditions, solved, solve)
             result = replace(
@@ -264,6 +186,17 @@ def check_tolerance(value: object) -> float:
     if not 1e-9 <= (tolerance := valid.finite("tolerance", value)) <= 0.01:
         raise valid.refuse("tolerance", value, "is a relative error, from 1e-9 to 0.01")
     return tolerance
+
+
+def _check_finite(method: str, certify: bool, fill_rate: object) -> None:
+    """Refuse what cannot go with a horizon."""
+    if fill_rate is not None:
+        cause = "is a share of the customers in the long run, so does not go with a horizon"
+        raise valid.refuse("fill_rate", fill_rate, cause)
+    if valid.switch("certify", certify):
+        raise valid.refuse("certify", certify, "has no proof for a finite horizon")
+    if method != "policy_iteration":
+        raise valid.refuse("method", method, "is for the long run; leave it out with a horizon")
 
 
 def _check_exact(method: str, certify: bool, tolerance: float | None) -> None:
@@ -290,8 +223,7 @@ def _solve(
         if conditions.warehouse is not None:
             return optimise(at_once, first=conditions.warehouse)
         if stock:
-            first = max(first_cap(plant), roomy_cap(plant, stock), stock + 1)
-            optimise = partial(optimise, first=first)
+            optimise = partial(optimise, first=starting_cap(plant, stock))
         if certify:
             return certified(cast(Model, plant), optimise)
         return with_safe_cap(plant, optimise)

@@ -17,7 +17,7 @@ from subst.plants.setups import under_cap
 from subst.policies.arguments import check_policy, check_state
 from subst.policies.frames import from_frame, is_frame
 from subst.policies.table import TablePolicy, Wishes, check_known, look_up, warehouse_of
-from subst.policies.timed import InTurn, TimedTable, at_time
+from subst.policies.timed import InTurn, at_time
 from subst.runtime import Ints, Mask
 
 if TYPE_CHECKING:
@@ -57,8 +57,6 @@ def as_policy(plant: Plant, rule: Any) -> Policy:
         return from_frame(plant, rule)
     if isinstance(rule, Mapping) and not hasattr(rule, "wishes"):
         rules = {valid.amount("a time left", t): as_policy(plant, rule[t]) for t in rule}
-        if any(isinstance(each, TimedTable | InTurn) for each in rules.values()):
-            raise ParameterError("a policy taken in turn must not depend on the time", "policy")
         return InTurn(dict(sorted(rules.items(), reverse=True)))
     if not hasattr(rule, "wishes"):
         return FunctionRule(plant, rule)

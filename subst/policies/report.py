@@ -62,9 +62,6 @@ def value_row(
     return [("total profit", text)]
 
 
-discount_row = value_row
-
-
 def figure(value: float) -> str:
     """A number to six significant digits, never as -0."""
     return f"{value + 0.0:.6g}"

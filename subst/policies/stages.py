@@ -1,4 +1,4 @@
-"""The values of an earlier result in every state, as the terminal value of the stage before it."""
+"""A result's values in every state, found again: for a later time, or for the stage before it."""
 
 import math
 from typing import TYPE_CHECKING, Any
@@ -41,6 +41,14 @@ def value_function(
     return solved.space.x, solved.values.bias if conditions.horizon else present_value(solved)
 
 
+def values_with(best: "Optimum", time_left: float) -> Floats:
+    """The best profit from each state of a result's table, with this much time left."""
+    plant, conditions = best._problem.open()
+    shorter = conditions._replace(horizon=max(time_left, 1e-30))  # 0 would mean the long run
+    x, values = value_function(plant, shorter, best.cap, best.depth or 0)
+    return values[nearest(x, [axis.stock for axis in plant.axes], best.policy._x)]
+
+
 class LaterStage:
     """The best profit of a later stage, from whichever state the stage before it ends in.
 
@@ -49,7 +57,7 @@ class LaterStage:
     """
 
     def __init__(self, plant: Plant, later: "Optimum") -> None:
-        if later.value is None or getattr(later, "targets", None):
+        if later.value is None or later.targets:
             cause = "must have a horizon or a discount, so that it has a total, and no fill_rate"
             raise ParameterError(f"a result that is given as terminal {cause}", "terminal")
         self.plant, self.conditions = later._problem.open()

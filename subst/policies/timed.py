@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -42,6 +43,9 @@ class InTurn:
     def __post_init__(self) -> None:
         if len(set(map(warehouse_of, self.rules.values()))) > 1:
             raise ParameterError("policies taken in turn must share one warehouse", "policy")
+        for begins, rule in self.rules.items():
+            if begins:
+                check_horizon(rule, begins)
 
     @property
     def horizon(self) -> float:
@@ -78,7 +82,8 @@ def at_time(policy: Any, time_left: object) -> Any:
         raise valid.refuse("time_left", time, f"is more than the horizon of {policy.horizon:g}")
     if isinstance(policy, TimedTable):
         return policy.with_options(policy._schedule.at(time))
-    return policy.rules[min(begins for begins in policy.rules if begins >= time)]
+    rule = policy.rules[min(begins for begins in policy.rules if begins >= time)]
+    return at_time(rule, time) if isinstance(rule, TimedTable | InTurn) else rule
 
 
 def periods(policy: "Policy", axes: Sequence[Axis], x: Ints) -> tuple[list["Policy"], Floats]:
@@ -87,6 +92,11 @@ def periods(policy: "Policy", axes: Sequence[Axis], x: Ints) -> tuple[list["Poli
         choices, until = policy._schedule
         rows = nearest(policy._x, [axis.stock for axis in axes], x)
         return list(map(policy.with_options, choices)), until[:, rows]
-    rules = policy.rules if isinstance(policy, InTurn) else {0.0: policy}
-    ends = np.array([*list(rules)[1:], TO_THE_END])
-    return list(rules.values()), np.broadcast_to(ends[:, None], (len(rules), x.shape[1]))
+    if not isinstance(policy, InTurn):
+        return [policy], np.full((1, x.shape[1]), TO_THE_END)
+    rules, ends = [], []
+    for begins, stops in pairwise([*policy.rules, TO_THE_END]):
+        its_rules, until = periods(policy.rules[begins], axes, x)
+        rules += its_rules
+        ends.append(until.clip(stops, begins))
+    return rules, np.vstack(ends)

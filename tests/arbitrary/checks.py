@@ -9,8 +9,9 @@ from unittest.mock import patch
 
 import subst
 from subst.core import space
-from tests.arbitrary import meaning, reference
+from tests.arbitrary import horizon, meaning, reference, targets
 from tests.arbitrary.drawing import NEAR, draw, plant_of
+from tests.policies.follower import AtOnce
 
 REFUSALS = (subst.ParameterError, subst.TooLargeError, subst.ConvergenceError)
 TOLERANCE = 1e-6
@@ -67,6 +68,7 @@ class Trial:
         if len(stocks) == 1 and stocks[0][1] is not None:
             names.append("warehouse")
         names = [name for name in [*names, "tolerance"] if self.random.random() < 0.5]
+        names += [name for name in ("horizon", "targets", "words") if self.random.random() < 0.5]
         return ["optimal", "evaluated", "table", *names]
 
     def verdict(self, check):
@@ -184,6 +186,20 @@ class Trial:
             if miss <= 1e-4 * (1 + abs(self.right())):
                 return None
         raise Fault(f"the interval is {run.lower} to {run.upper}, for {self.right()}")
+
+    def horizon(self):
+        return horizon.check(self, agree)
+
+    def targets(self):
+        return targets.check(self)
+
+    def words(self):
+        """A reader who has only the text earns what it says."""
+        if (text := self.solved().describe()).policy is None:
+            return "has no short form"
+        earned = subst.evaluate(self.plant, AtOnce(text, self.plant)).profit_rate
+        agree("the profit of the words", earned, text.profit_rate)
+        return None
 
     def neutral(self):
         classes = sum(event.name.startswith("demand") for event in self.drawing.events)

@@ -7,14 +7,12 @@ import json
 import os
 import random
 from dataclasses import asdict, replace
-from functools import partial
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
 import subst
-from subst.policies.description import describe
 from subst.rules import gap_percent
 from subst.rules.comparison import compare
 from subst.thesis.printed import examples
@@ -181,7 +179,7 @@ def test_awkward_plants_agree_with_python(explorer, name):
 @pytest.mark.parametrize("model", [*examples().values(), *map(random_plant, range(20))])
 def test_the_optimum_in_words_is_what_python_prints(explorer, model):
     explorer.enter(model, Q=5)  # a rule of one's own spares the search for the thesis's
-    text = describe(model, subst.optimal(model).policy, partial(subst.evaluate, model))
+    text = subst.optimal(model).describe()
     assert explorer.words().split() == text.split()
     assert "\n".join(explorer["events"].locator("div").all_text_contents()) in text
 

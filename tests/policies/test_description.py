@@ -33,7 +33,7 @@ def words(plant, cap=None, targets=(), **conditions):
 def check(plant, cap=None, floor=1e-9, **conditions):
     """The text, once a reader who follows it has earned what it says, and nearly the optimum."""
     best, price = subst.optimal(plant, cap=cap, **conditions), partial(subst.evaluate, plant)
-    text = describe(plant, best.policy, partial(price, **conditions))
+    text = best.describe()
     earned = price(AtOnce(text, plant), **conditions)
     assert earned.profit_rate == pytest.approx(best.profit_rate, rel=1e-4, abs=floor)
     assert (text.profit_rate, text.value) == pytest.approx((earned.profit_rate, earned.value))

@@ -3,7 +3,9 @@
 import re
 import warnings
 from argparse import ArgumentParser, Namespace
+from itertools import product
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from subst.core import Plant
 from subst.core import parameters as valid
@@ -12,7 +14,7 @@ from subst.policies.arguments import check_state
 from subst.policies.optimum import check_tolerance
 from subst.scenarios.assembly import assemble
 from subst.sheets import spelling
-from subst.sheets.parameters import CHECKS, PARAMETERS, REQUIRED, WAITING
+from subst.sheets.parameters import CHECKS, PARAMETERS, REQUIRED, TARGETS, WAITING
 
 EXAMPLE = "subst solve --h 5 --mu 0.5 --p 0.4 --lambda1 0.2 --lambda2 0.2 --s1 500 --s2 1000"
 PLANT_HELP = {
@@ -62,7 +64,7 @@ def parser() -> ArgumentParser:
     def command(name: str, purpose: str) -> ArgumentParser:
         return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
 
-    solve = command("solve", "find the optimum and the simple rules, with their profits")
+    solve = command("solve", "say what is best to do, and what it and the simple rules earn")
     _add_plant(solve)
     solve.add_argument("--plot", metavar="FILE", type=Path, help="draw them: .png, .pdf or .svg")
     solve.add_argument(
@@ -74,10 +76,7 @@ def parser() -> ArgumentParser:
     solve.add_argument(
         "--tolerance", metavar="X", help="stop when the optimum is known to this relative error"
     )
-    solve.add_argument("--discount", metavar="RATE", help="discount at this continuous rate")
-    for grade in "12":
-        meaning = f"with --discount: class {grade} stock at the start (default 0)"
-        solve.add_argument(f"--x{grade}", metavar="N", help=meaning)
+    _add_question(solve, start=True)
 
     decide = command("decide", "say what to do at a given stock")
     _add_plant(decide)
@@ -87,11 +86,13 @@ def parser() -> ArgumentParser:
     decide.add_argument(
         "--running", metavar="0|1", help="with --setup-cost: 1 if the line is running (default 0)"
     )
+    _add_question(decide, start=False)
 
     simulate = command("simulate", "check the profits by simulation")
     _add_plant(simulate)
     simulate.add_argument("--seed", default="0", metavar="N", help="default 0")
     simulate.add_argument("--events", default="2000000", metavar="N", help="default 2000000")
+    _add_question(simulate, start=True)
 
     batch = command("batch", "solve each row of a CSV, xlsx, xls or ods file")
     batch.add_argument("file", metavar="FILE", help="one plant in each row; - is standard input")
@@ -129,6 +130,20 @@ def _add_plant(command: ArgumentParser) -> None:
     ]:
         name, value = flag.removeprefix("no-").replace("-", "_"), not flag.startswith("no-")
         group.add_argument(f"--{flag}", action="store_const", dest=name, const=value, help=meaning)
+
+
+def _add_question(command: ArgumentParser, start: bool) -> None:
+    group = command.add_argument_group("the question, if it is not just the best long-run profit")
+    group.add_argument("--discount", metavar="RATE", help="discount at this continuous rate")
+    group.add_argument("--horizon", metavar="T", help="the time left, after which all ends")
+    meanings = {
+        "salvage": ("V", "with --horizon: what a class {} unit is worth at the end (default 0)"),
+        "fill-rate": ("X", "the least share of class {} customers to serve: 0.99 or 99%%"),
+    }
+    if start:
+        meanings["x"] = "N", "with --discount or --horizon: class {} stock at the start (default 0)"
+    for (name, (metavar, meaning)), grade in product(meanings.items(), "12"):
+        group.add_argument(f"--{name}{grade}", metavar=metavar, help=meaning.format(grade))
 
 
 def plant(arguments: Namespace) -> Plant:
@@ -172,22 +187,53 @@ def state(model: Plant, arguments: Namespace) -> dict[str, int]:
     return dict(zip(names, check_state(model, numbers), strict=True))
 
 
-def discount(arguments: Namespace) -> float | None:
-    """The discount rate, if the flags give one."""
-    if arguments.discount is not None:
-        return valid.amount("discount", spelling.value("discount", arguments.discount))
-    for name in "x1", "x2":
-        if getattr(arguments, name) is not None:
-            cause = "needs --discount as well, since long-run profit is reckoned from empty stock"
-            raise valid.ParameterError(f"{_flag(name)} {cause}")
-    return None
+class Salvage(NamedTuple):
+    """The terminal value of the stock on hand. A customer who still waits counts for nothing."""
+
+    salvage1: float
+    salvage2: float
+
+    def __call__(self, x1: int, x2: int, *_: int) -> float:
+        return self.salvage1 * max(x1, 0) + self.salvage2 * max(x2, 0)
+
+
+def criterion(arguments: Namespace, start: dict[str, int] | None = None) -> dict[str, Any]:
+    """How the flags ask for profit to be counted, from this `start`, as `evaluate` takes it."""
+    discount, horizon = (_number(arguments, name, valid.amount) for name in ("discount", "horizon"))
+    salvage = [_number(arguments, name, valid.finite) for name in Salvage._fields]
+    for name, value in zip(Salvage._fields, salvage, strict=True):
+        if value is not None and horizon is None:
+            raise valid.ParameterError(f"{_flag(name)} needs --horizon, at whose end it is paid")
+    if discount is None and horizon is None:
+        for name in ("x1", "x2") if start else ():
+            if getattr(arguments, name) is not None:
+                cause = "since long-run profit is reckoned from empty stock"
+                raise valid.ParameterError(f"{_flag(name)} needs --discount or --horizon, {cause}")
+        return {}
+    terminal = Salvage(*(value or 0.0 for value in salvage)) if any(salvage) else None
+    return {"discount": discount, "start": start, "horizon": horizon, "terminal": terminal}
+
+
+def targets(arguments: Namespace) -> list[float | None] | None:
+    """The fill-rate target of each class, if the flags give any."""
+    found = [_number(arguments, name, CHECKS[name]) for name in TARGETS]
+    given = [name for name in TARGETS if getattr(arguments, name) is not None]
+    for other in "horizon", "certify", "tolerance":
+        if given and getattr(arguments, other, None) not in (None, False):
+            cause = "a target is met exactly, in the long run, and under a cap on stock"
+            raise valid.ParameterError(f"{_flag(given[0])} does not go with --{other}: {cause}")
+    return found if given else None
+
+
+def _number(arguments: Namespace, name: str, check: valid.Check) -> float | None:
+    """A flag's number, checked, if it was given."""
+    text = getattr(arguments, name)
+    return None if text is None else check(name, spelling.value(name, text))
 
 
 def tolerance(arguments: Namespace) -> float | None:
     """The tolerance, if the flags give one."""
-    if arguments.tolerance is None:
-        return None
-    return check_tolerance(spelling.value("tolerance", arguments.tolerance))
+    return _number(arguments, "tolerance", lambda _, value: check_tolerance(value))
 
 
 def _flag(name: str) -> str:

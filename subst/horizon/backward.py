@@ -22,6 +22,7 @@ from subst.runtime import Floats, Ints, Mask, progress
 
 TIE = 1e-11  # options this close, relative to the value, are equally good
 FEWEST_STEPS = 20
+SPARE = 1.05  # steps for each event; with fewer, errors need not die away
 LONG = 1000  # events
 SETTLED = 1e-9  # the relative error that may come of extrapolating values that have settled
 MOST_EVENTS = 1e6  # a horizon with more can be solved only if the values settle
@@ -76,12 +77,15 @@ def best_schedule(
     """The optimal values at the start, and the policy. No step errs by more than `allowance`."""
     equation = _Equation(space, discount)
     pace = float(space.mdp.rate.sum(axis=1).max()) + discount or 1 / horizon
-    length = longest = horizon / max(pace * horizon, FEWEST_STEPS)  # a longer step is unstable
+    length = longest = horizon / max(SPARE * pace * horizon, FEWEST_STEPS)
     point, time = equation.point(terminal), 0.0
     choice, changes = point.choice, list[Change]()
     while time < horizon:
         length = min(length, horizon - time)
-        end, held, error = equation.step(point, length)
+        if allowance < np.inf:
+            end, held, error = equation.step(point, length)
+        else:  # Euler's method will do, which is value iteration on the uniformised chain
+            end, held, error = equation.point(point.values + length * point.slope), point.choice, 0
         # The end of a long horizon is treated as carefully as if it were all of a shorter one.
         share = annuity(min(time + LONG / pace, horizon), discount) / annuity(horizon, discount)
         if error <= share * allowance:

@@ -62,8 +62,9 @@ def plan(
         course = follow_schedule(space, schedule, horizon, discount)
         value = course.profit + float(course.end @ terminal)
         flow = course.turnover + course.end @ np.abs(terminal)
-        # If no money flows at all, the other states give the scale.
-        size = max(abs(value), BREAK_EVEN * flow, ACCURACY * np.abs(values).max()) or 1.0
+        # If little or no money flows from the starting state, the other states give the scale.
+        others = np.abs(values).max() * (ACCURACY if flow else 1)
+        size = max(abs(value), BREAK_EVEN * flow, others) or 1.0
         error = float(accuracy * size)
         agree = abs(values[space.origin] - value) <= AGREEMENT * error
         if agree and allowance <= 2 * EACH_STEP * error:

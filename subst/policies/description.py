@@ -83,7 +83,7 @@ def describe_optimum(best: "Optimum", time_left: float | None) -> Description:
     if not (horizon and words.value is not None):
         return words
     earnings = (
-        f"These are the decisions with a time of {moment:g} left, and they change as it runs out."
+        f"These are the decisions when the time left is {moment:g}. They change as it runs out."
         f" Kept from then to the end, they would bring the total to {figure(words.value)}, against"
         f" the optimum's {figure(best.value or 0.0)}."
     )

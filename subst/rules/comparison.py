@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from subst.core import Model, Plant, TooLargeError
-from subst.policies.arguments import Start
+from subst.policies.arguments import Start, Terminal
 from subst.policies.evaluation import Performance, evaluate
 from subst.policies.optimum import Optimum, optimal
 from subst.policies.targets import FillRate, Targets, misses
@@ -57,12 +57,14 @@ def compare(
     start: Start | None = None,
     tolerance: float | None = None,
     fill_rate: FillRate | None = None,
+    horizon: float | None = None,
+    terminal: Terminal | None = None,
 ) -> Comparison:
     """Solve a plant, and set its rules against the optimum.
 
-    Gaps are those of `gap_percent`. With a discount, the rules are still those for the long run,
-    but are judged by their discounted profit. With a `fill_rate`, `best` meets the targets. The
-    rules and their gaps stay as they are without, and each rule's last note says how it serves.
+    Gaps are those of `gap_percent`. With a discount or a horizon, the rules are still those for the
+    long run, but are judged by their total profit. With a `fill_rate`, `best` meets the targets.
+    The rules and their gaps stay as they are without, and each rule's last note says how it serves.
 
     >>> model = Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
     >>> result = compare(model, tuned=False)
@@ -70,13 +72,14 @@ def compare(
     (0.94, 'profit')
     """
     criterion: dict[str, Any] = {"discount": discount, "start": start}
+    criterion |= {"horizon": horizon, "terminal": terminal}
     special = None
     if certify or fill_rate is not None:
         asked: dict[str, Any] = {"certify": certify, "fill_rate": fill_rate}
         special = optimal(model, tolerance=tolerance, **asked, **criterion)
     # The search starts from the uncertified optimum, so that certifying does not change the rules.
     best = optimal(model, tolerance=tolerance, **criterion)
-    found = rules(model, best, tuned) if discount is None else _discounted(model, tuned, criterion)
+    found = rules(model, best, tuned) if best.value is None else _judged(model, tuned, criterion)
     reported = isinstance(model, Model) or two_grades(model)  # other plants have no gaps to report
     basis = gap_basis(model, best, **criterion) if reported else ("profit", abs(best.profit_rate))
     if special and special.targets:
@@ -97,8 +100,9 @@ def _service(name: str, performance: Performance, targets: Targets) -> str:
     )
 
 
-def _discounted(model: Plant, tuned: bool, criterion: dict[str, Any]) -> dict[str, RuleResult]:
-    with suppress(TooLargeError):  # discounting may bring a plant within reach, without its rules
+def _judged(model: Plant, tuned: bool, criterion: dict[str, Any]) -> dict[str, RuleResult]:
+    """The long-run rules, with what they earn by another criterion."""
+    with suppress(TooLargeError):  # the plant may be within reach by that criterion alone
         return {
             name: replace(rule, profit_rate=evaluate(model, rule.policy, **criterion).profit_rate)
             for name, rule in rules(model, optimal(model), tuned).items()

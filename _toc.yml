@@ -37,6 +37,7 @@ parts:
     chapters:
       - file: notebooks/extend
       - file: notebooks/recipes
+      - file: book/planning
       - file: book/commands
       - file: book/api
       - file: book/toolkit

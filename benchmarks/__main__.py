@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import readers, report, waiting
+from benchmarks import planning, readers, report, waiting
 from benchmarks.comparison import compare, likely_fastest_first
 from benchmarks.peers import PEERS, installed
 from benchmarks.plants import BASE, NETWORKS, PLANTS, TINY, TINY_NETWORKS
@@ -35,7 +35,12 @@ def waits(options: argparse.Namespace) -> None:
     print(report.write_tuning(options.output, waiting.tunings()), flush=True)
 
 
+def questions(options: argparse.Namespace) -> None:
+    print(planning.write(options.output), flush=True)
+
+
 PARTS = {"two-grades": two_grades, "many-axes": many_axes, "readers": own_plants, "waiting": waits}
+PARTS["planning"] = questions
 
 
 def _tabulate(

@@ -95,6 +95,11 @@ def write_tuning(folder: Path, tunings: list[Tuning]) -> str:
     return _save(folder / "tuning.txt", table)
 
 
+def write_table(folder: Path, name: str, rows: list[list[str]]) -> str:
+    """Write a table whose first row has the titles, and return it."""
+    return _save(folder / f"{name}.txt", _table(*rows))
+
+
 def scaling(tables: dict[str, list[Row]]) -> Figure:
     """Time and peak memory against the number of states, with a row of panels for each table."""
     size = 7.5, 0.6 + 3.2 * len(tables)

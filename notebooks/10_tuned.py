@@ -227,7 +227,7 @@ show_text(
 #    but check.
 # 2. **Run `subst solve` on your own numbers, and post the tuned rule.** It was within 1% of the
 #    optimum on every plant of the test bed. The command prints the gap for yours. If even that is
-#    too much money, use the full table, which `--table` writes.
+#    too much money, post the optimum in words, which it prints first.
 #
 # ## Exercises
 #

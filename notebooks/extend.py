@@ -271,7 +271,7 @@ for result in subst.optimal(depot, cap=24), subst.optimal(depot):
 # its customer, or left the line idle. The names "lose", "own" and "idle", and the costs "lost sales" and
 # "substitution", settle harder cases. A figure that is still in doubt is NaN, and is not printed.
 #
-# The [recipes](recipes.ipynb) are nine more worked examples.
+# The [recipes](recipes.ipynb) are more worked examples.
 #
 # ## Exercises
 #

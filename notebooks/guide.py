@@ -29,7 +29,14 @@ print(f"The best policy earns {best.profit_rate:.2f} a day.")
 #
 # ## Get a rule
 #
-# The optimum is a table with an entry for every stock $(x_1, x_2)$. The thesis's rule fits on a card.
+# The optimum has a decision for every stock $(x_1, x_2)$, but few of them matter. `describe` keeps those
+# that do. A *downward* sale hands class 2 to a class 1 customer, and an *upward* one is the reverse.
+
+# %%
+best.describe()
+
+# %% [markdown]
+# The thesis's rule is shorter still, and earns a little less.
 
 # %%
 rule = subst.heuristic(model)
@@ -72,6 +79,9 @@ present = subst.ThresholdRule(Q=6)
 subst.evaluate(model, present)
 
 # %% [markdown]
+# The [recipes](recipes.ipynb) go on to a promise of service, a product's last quarter, and the best
+# numbers for a rule of your own.
+#
 # ## Try many plants
 #
 # `sweep` solves every combination of the values that you give, and returns a DataFrame. Should you
@@ -109,7 +119,7 @@ show_table(results[["site", "optimal_profit_rate", "Q", "T1", "T2", "heuristic_g
 # %% [markdown]
 # ## Without Python
 #
-# The `subst` command takes the same names. `subst solve` prints the rules in words, and
+# The `subst` command takes the same names. `subst solve` prints the optimum and the rules in words, and
 # `subst decide` answers for one stock:
 #
 # ```console

@@ -1,8 +1,77 @@
 # %% [markdown]
 # # Recipes
 #
-# Each recipe runs alone: copy its two cells into a new notebook. The first states the model, and the
-# second uses it. [Extend it](extend.ipynb) explains the vocabulary.
+# Each recipe runs alone: copy its two cells into a new notebook. [Extend it](extend.ipynb) explains the
+# vocabulary, and [a page of the reference](../book/planning.md) has the methods behind the first three.
+#
+# ## What exactly do I do?
+#
+# `describe` states the optimal policy as thresholds and small tables, and says what that version earns.
+
+# %%
+import subst
+
+model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+best = subst.optimal(model)
+print(best.describe())
+
+# %% [markdown]
+# Suppose that the shelves hold only 12 units. Edit the full table, and see what that costs.
+
+# %%
+table = best.table()
+table.loc[table["x1"] + table["x2"] >= 12, "production"] = "idle"
+edited = subst.evaluate(model, table)
+print(f"edited {edited.profit_rate:.2f}, optimal {best.profit_rate:.2f} per unit time")
+
+# %% [markdown]
+# ## What does a promise of service cost?
+#
+# The *fill rate* is the share of customers who are served. Ask for 99% in each class. The best way to get
+# it may toss a coin in a few states, so the policy returned, which tosses none, earns a little less than the
+# upper bound. A class's *price* is what you would gain for each further customer whom you may lose.
+
+# %%
+import subst
+
+model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+print(subst.optimal(model, fill_rate=(0.99, 0.99)))
+
+# %%
+for target in 0.9, 0.98, 0.99, 0.999:
+    best = subst.optimal(model, fill_rate=target)
+    print(
+        f"{target:.1%} costs {best.unconstrained_profit_rate - best.profit_rate:5.2f} per unit time"
+    )
+
+# %% [markdown]
+# A low target is free, because the optimum meets it anyway. After that the cost climbs, since each further
+# customer saved takes more stock than the last.
+#
+# ## What about the last quarter?
+#
+# The product sells for 90 more days, with half its demand in the last 30. A unit left at the end costs 20
+# to scrap. Solve the last stage first, and give its result to the stage before as the `terminal` value.
+
+# %%
+from dataclasses import replace
+
+import subst
+
+model = subst.Model(h=5, mu=0.5, p=0.4, lambda1=0.2, lambda2=0.2, s1=500, s2=1000)
+fading = replace(model, lambda1=0.1, lambda2=0.1)
+last = subst.optimal(fading, horizon=30, terminal=lambda x1, x2: -20 * (x1 + x2))
+first = subst.optimal(model, horizon=60, start=(3, 7), terminal=last)
+print(f"expected profit {first.value:.0f}")
+
+# %%
+for stage, days in (first, 60), (first, 20), (last, 30), (last, 10), (last, 2):
+    idle = stage.table(time_left=days).query("x1 == x2 and production == 'idle'")
+    print(f"{days:2} days left of {stage.horizon:.0f}: stop at {idle['x1'].min()} of each grade")
+
+# %% [markdown]
+# The line stops at less and less stock, since a unit made late has less chance of being sold. It begins to
+# wind down before demand falls. `decide`, `plot` and `describe` take `time_left` too.
 #
 # ## Your own rule
 #

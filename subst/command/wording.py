@@ -59,14 +59,15 @@ def print_solved(found: Comparison, words: Description, state: dict[str, int], r
     title = "Best policy found within the targets" if best.targets else TITLES["optimal"]
     print(f"{title}: {profit_in_words(best, best)}")
     _print_sentences(_conditions(best, state, rough))
-    print("", indent(words, "  "), sep="\n")
+    print(indent(words, "  "))
     used = [name for name in KEY if re.search(rf"\b{name}\b", words.decisions)]
     key = "; ".join(f'"{name}" means {KEY[name]}' for name in used)
     _print_sentences([f"Here {key}."] * bool(used))
     _print_sentences(["To see every decision, add --table FILE or --plot FILE."])
     for name, rule in found.rules.items():
         basis = " of revenue, as profit is near zero" if found.basis == "revenue" else ""
-        gap = f"gap to the optimum {'without targets ' * bool(best.targets)}{found.gap_percent(rule):.2f}%{basis}"
+        optimum = "optimum without targets" if best.targets else "optimum"
+        gap = f"gap to the {optimum} {found.gap_percent(rule):.2f}%{basis}"
         print(f"\n{TITLES[name]}: {profit_in_words(rule, best)}; {gap}")
         setting = (rule._setting or Setting())._replace(start=state["x1"] + state["x2"])
         lines = *rule.policy._lines(setting).values(), *rule.notes

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from subst.core import Space, TooLargeError
+from subst.core import parameters as valid
 from subst.core.mdp import NOTHING, first_allowed, improve
 from subst.horizon.instants import Instants
 from subst.horizon.schedule import Change, Schedule, annuity
@@ -27,6 +28,7 @@ LONG = 1000  # events
 SETTLED = 1e-9  # the relative error that may come of extrapolating values that have settled
 MOST_EVENTS = 1e6  # a horizon with more can be solved only if the values settle
 PATIENCE = 50_000  # and they must do so within this many events
+ENDLESS = 1e13  # events; in a total over more, rounding would hide how the states differ
 
 
 class _Point(NamedTuple):
@@ -77,6 +79,9 @@ def best_schedule(
     """The optimal values at the start, and the policy. No step errs by more than `allowance`."""
     equation = _Equation(space, discount)
     pace = float(space.mdp.rate.sum(axis=1).max()) + discount or 1 / horizon
+    if pace * annuity(horizon, discount) > ENDLESS:
+        cause = f"holds over {ENDLESS:.0e} events; leave it out for the long run"
+        raise valid.refuse("horizon", horizon, cause)
     length = longest = horizon / max(SPARE * pace * horizon, FEWEST_STEPS)
     point, time = equation.point(terminal), 0.0
     choice, changes = point.choice, list[Change]()

@@ -30,7 +30,7 @@ from subst.runtime import Floats, Ints, interpreter
 ACCURACY = 1e-6  # of the value, relative to itself
 EACH_STEP = 0.04  # the share of that which one step may lose, in the state where it loses most
 AGREEMENT = 0.3  # the share by which the backward and the forward value may differ
-CAP_ERROR = 1e-8  # the cap grows until what it blocks is worth less than this share of the profit
+AT_THE_CAP = 0.01  # the share that may be lost by what the cap blocks
 TRIES = 5
 
 
@@ -96,12 +96,12 @@ def as_solved(
     return Solved(space, Solution(choice, worth, gain, math.inf, 0, choice))
 
 
-def with_room(plant: Plant, conditions: Conditions, first: int) -> Solved:
+def with_room(plant: Plant, conditions: Conditions, first: int, accuracy: float) -> Solved:
     """A rough optimum under the warehouse, or under the first safe cap from this one on."""
 
     def solve(cap: int, _: Solved | None = None) -> Solved:
         space = lay_out(plant, cap, conditions)
-        space = space._replace(mdp=space.mdp._replace(tolerance=CAP_ERROR))
+        space = space._replace(mdp=space.mdp._replace(tolerance=AT_THE_CAP * accuracy))
         rough = plan(space, conditions, math.inf)
         return as_solved(space, conditions, rough.schedule, rough.course, rough.values)
 

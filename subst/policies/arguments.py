@@ -13,7 +13,7 @@ from subst.horizon.terminal import Formula
 from subst.plants.checks import is_built_in
 from subst.policies.frames import is_frame
 from subst.policies.stages import LaterStage
-from subst.policies.table import warehouse_of
+from subst.policies.table import WAREHOUSE, warehouse_of
 
 if TYPE_CHECKING:
     from subst.policies.optimum import Optimum
@@ -29,8 +29,8 @@ def check_policy(plant: Any, policy: Any, long_run: bool = True) -> None:
 
     See `check_plant` for `long_run`.
     """
-    if isinstance(policy, Mapping) and policy and all(isinstance(key, Real) for key in policy):
-        for each in policy.values():  # by the time left
+    if is_by_time(policy):
+        for each in policy.values():
             check_policy(plant, each, long_run=False)
         return
     is_table = is_frame(policy)
@@ -41,13 +41,20 @@ def check_policy(plant: Any, policy: Any, long_run: bool = True) -> None:
         return
     # `evaluate` will find out whether a function stops.
     stops = is_table or getattr(policy, "cap", None) is not None or not hasattr(policy, "wishes")
-    limits = warehouse_of(policy), stops, long_run
+    limits = policy.attrs.get(WAREHOUSE) if is_table else warehouse_of(policy), stops, long_run
     # The checks take milliseconds, and `decide` is called in loops, so they are not repeated for
     # a plant whose attributes have the same values as last time.
     global _last_checked
     if (case := (type(plant), _contents(plant), limits)) != _last_checked:
         check_plant(plant, *limits)
         _last_checked = case
+
+
+def is_by_time(policy: Any) -> bool:
+    """Whether this is a dict of policies by the time left, and is not a policy itself."""
+    if not isinstance(policy, Mapping) or callable(policy) or hasattr(policy, "wishes"):
+        return False
+    return bool(policy) and all(isinstance(key, Real) for key in policy)
 
 
 def _contents(plant: Any) -> object:

@@ -19,16 +19,16 @@ from subst.policies.timed import TimedTable
 def finite_optimum(model: Plant, conditions: Conditions, cover: int, tolerance: float) -> Optimum:
     """Find a safe cap by rough solves, and then solve accurately under it."""
     start, discount, warehouse, horizon, _ = conditions
-    stock = max(cover, stock_in(model.axes, start))
+    stock, accuracy = max(cover, stock_in(model.axes, start)), tolerance or ACCURACY
     space, rough, warning = with_safe_floor(
         model,
         first_depth(model, start, cover),
-        lambda plant: with_room(plant, conditions, starting_cap(plant, stock)),
+        lambda plant: with_room(plant, conditions, starting_cap(plant, stock), accuracy),
         partial(depth_wanted, horizon=horizon),
     )
     values, duration = abs(rough.values.bias), annuity(horizon, discount)
     guess = max(values[space.origin], values.max() / 1000)  # the first alone may be near 0
-    best = plan(space, conditions, tolerance or ACCURACY, guess)
+    best = plan(space, conditions, accuracy, guess)
     clock = [rates_under(space.mdp, choice)[2] for choice in best.schedule.choice]
     time = (best.course.share * clock).sum(axis=0) / duration
     table = space.cap, space.x, best.schedule.choice[0], option_names(space.events)

@@ -14,7 +14,7 @@ from subst.core.mdp import NOTHING
 from subst.plants.checks import as_mask, events_of, read
 from subst.plants.options import available, mean_step
 from subst.plants.setups import under_cap
-from subst.policies.arguments import check_policy, check_state
+from subst.policies.arguments import check_policy, check_state, is_by_time
 from subst.policies.frames import from_frame, is_frame
 from subst.policies.table import TablePolicy, Wishes, check_known, look_up, warehouse_of
 from subst.policies.timed import InTurn, at_time
@@ -55,7 +55,7 @@ def as_policy(plant: Plant, rule: Any) -> Policy:
     """A policy with `wishes`, from any of the forms that `evaluate` accepts."""
     if is_frame(rule):
         return from_frame(plant, rule)
-    if isinstance(rule, Mapping) and not hasattr(rule, "wishes"):
+    if is_by_time(rule):
         rules = {valid.amount("a time left", t): as_policy(plant, rule[t]) for t in rule}
         return InTurn(dict(sorted(rules.items(), reverse=True)))
     if not hasattr(rule, "wishes"):

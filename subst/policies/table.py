@@ -95,8 +95,6 @@ def check_known(plant: Plant, policy: object, state: tuple[int, ...], name: str 
 
 def warehouse_of(policy: Any) -> int | None:
     """The cap of a policy that was found for a warehouse of that size, which then goes with it."""
-    if isinstance(attrs := getattr(policy, "attrs", None), dict):
-        return attrs.get(WAREHOUSE)
     return policy.cap if getattr(policy, "warehouse", None) is True else None
 
 

@@ -92,3 +92,24 @@ def test_q_learning_comes_near_the_optimum_and_depends_on_the_seed():
         assert 0.95 * scope["best"] < scope["learned"] < 0.999 * scope["best"]
         profits.append(scope["learned"])
     assert profits[0] != pytest.approx(profits[1])
+
+
+def test_each_further_customer_saved_costs_more():
+    model = run("What does a promise of service cost?")["model"]
+    targets = 0.9, 0.98, 0.99, 0.999
+    costs = [
+        subst.optimal(model).profit_rate - subst.optimal(model, fill_rate=t).upper for t in targets
+    ]
+    assert costs[0] == pytest.approx(0, abs=1e-9)
+    assert (np.diff(np.diff(costs) / np.diff(targets)) > 0).all()
+
+
+def test_the_line_winds_down_and_begins_to_before_demand_falls():
+    scope = run("What about the last quarter?")
+
+    def stop(stage, days):
+        table = scope[stage].table(time_left=days)
+        return table.query("x1 == x2 and production == 'idle'")["x1"].min()
+
+    levels = [stop("first", 60), stop("first", 20), *(stop("last", days) for days in (30, 10, 2))]
+    assert levels == sorted(set(levels), reverse=True)

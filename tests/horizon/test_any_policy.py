@@ -114,3 +114,12 @@ def test_the_map_changes_with_the_time_left():
 def test_a_refusal(call, words):
     with pytest.raises(subst.ParameterError, match=words):
         call(subst.optimal(BASE, horizon=5).policy)
+
+
+def test_a_dict_that_can_be_called_is_still_a_function_of_the_state():
+    class Levels(dict):
+        def __call__(self, x):
+            return {"production": self.get(x, "idle")}
+
+    rule = Levels({0: "produce", 1: "produce"})
+    assert subst.evaluate(PLANT, rule).profit_rate == subst.evaluate(PLANT, up_to(2)).profit_rate

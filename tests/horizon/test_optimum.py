@@ -12,6 +12,8 @@ from scipy.stats import poisson
 import subst
 from subst import Axis, Event, Instant, Option
 from subst.horizon import backward, planning
+from tests.guards.test_reachable import Kanban
+from tests.policies.follower import Follower
 from tests.samples import BASE
 
 PICKY = vars(replace(BASE, s1=150, lost_sales=3)) | {"refusal": True, "upward_interior": False}
@@ -209,6 +211,18 @@ def test_a_backlog_that_only_grows():
     assert (best.value, best.warning) == (pytest.approx(600 - 30**2, rel=1e-6), "")
 
 
+def test_a_tolerance():
+    rough, fine = (subst.optimal(BASE, horizon=90, tolerance=t).value for t in (1e-3, 1e-9))
+    assert fine == pytest.approx(16385.4932, abs=5e-5)  # as far as it is known
+    assert 1e-7 < 1 - rough / fine < 1e-3
+
+
+def test_a_plant_that_is_solved_on_the_states_that_it_can_reach():
+    whole, later = (subst.optimal(Kanban(1), horizon=horizon) for horizon in (50, 30))
+    assert subst.optimal(Kanban(1), horizon=20, terminal=later).value == pytest.approx(whole.value)
+    assert whole.table(time_left=30)["value"][0] == pytest.approx(later.value)
+
+
 def test_a_value_of_nothing():
     assert subst.optimal(Shelf(line(1, cost=20), SALES, h=1), horizon=5).value == 0
 
@@ -253,6 +267,7 @@ def test_a_later_stage_keeps_the_plant_as_it_was():
         ({"horizon": 0}, "horizon = 0.0: must be above 0"),
         ({"horizon": -1}, "horizon = -1.0: must not be negative"),
         ({"horizon": math.inf}, "horizon = inf: must be finite"),
+        ({"horizon": 1e30}, "horizon = 1e.30: holds over 1e.13 events"),
         ({"horizon": "90"}, "horizon = '90': must be a number"),
         ({"horizon": True}, "horizon = True"),
         ({"terminal": max}, "terminal needs a horizon"),
@@ -300,3 +315,13 @@ def test_values_that_never_agree_are_not_returned(monkeypatch):
     monkeypatch.setattr(planning, "AGREEMENT", 0)
     with pytest.raises(subst.ConvergenceError, match="but its policy earns"):
         subst.optimal(Shelf(line(1.5, cost=5), SALES, h=1), horizon=1, cap=1)
+
+
+@pytest.mark.parametrize("time_left", [None, 6])
+def test_the_words_are_priced_as_if_kept_to_the_end(time_left):
+    best = subst.optimal(BASE, horizon=40, start=(2, 3))
+    text = best.describe(time_left)
+    followed = {40: best.policy} | {time_left or 40: Follower(text.decisions, BASE)}
+    earned = subst.evaluate(BASE, followed, horizon=40, start=(2, 3)).value
+    assert text.value == pytest.approx(earned, rel=1e-9) and earned < best.value
+    assert f"when the time left is {time_left or 40}" in text and f"{earned:.6g}" in text

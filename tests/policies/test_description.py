@@ -79,7 +79,7 @@ def test_a_plain_function_that_reads_the_text_earns_what_it_says():
 
 
 def test_the_test_bed_needs_few_steps():
-    steps = [check(plant).policy.steps for plant in wide_plants(64)]
+    steps = [check(plant).policy.steps for plant in wide_plants()]
     assert np.median(steps) <= 3 and np.percentile(steps, 90) <= 8
 
 

@@ -190,7 +190,7 @@ def test_a_rule_with_exceptions_earns_what_it_prints():
 def assert_the_command_prints_whole_rules(values, **outset):
     given = values | outset.get("start", {}) | ({"discount": outset["discount"]} if outset else {})
     flags = [f"--{k.replace('_', '-')} {'' if v is True else v}" for k, v in given.items()]
-    *rules, _, _ = run(f"solve {' '.join(flags)}").out.split("\n\n")
+    _, *rules, _ = run(f"solve {' '.join(flags)}").out.split("\n\n")
     assert rules
     for title, *lines in map(str.splitlines, rules):
         profit = float(re.search(r"profit (\S+?)[ ;]", title)[1])

@@ -49,6 +49,7 @@ def state():
 """
 WARM_UP = "subst.sweep(base, h=[5] * 20); state(); subst.simulate(base, rule, events=3000)"
 WARM_UP += "; subst.optimal(solid, cap=25)"
+WARM_UP += "; subst.simulate(base, subst.optimal(base, horizon=1).policy, horizon=1, events=3000)"
 WELL = "(True, 222.21, 222.21)"
 JOBS = {
     "small solves": "again(lambda: subst.optimal(base))",
@@ -59,6 +60,10 @@ JOBS = {
     "tuning": "subst.tuned(large)",
     "simulating": "subst.simulate(base, rule, events=10**10)",
     "a sweep": "subst.sweep(large, h=[0.002] * 9, tuned=True, progress=False)",
+    "a horizon": "subst.optimal(large, horizon=5000)",
+    "a rule over a horizon": "subst.evaluate(large, subst.ThresholdRule(Q=500), horizon=9e4)",
+    "runs through a horizon": "subst.simulate(base, rule, horizon=1e4, events=10**10)",
+    "targets": "subst.optimal(replace(large, h=0.02), fill_rate=0.999)",
 }
 
 
@@ -190,7 +195,9 @@ def test_in_a_jupyter_kernel():
 
     try:
         execute(PRELUDE + WARM_UP)
-        for job, moment in zip(JOBS.values(), [0.3, 0.5, 2, 2, 0.4, 1, 0.2, 1.5], strict=True):
+        for job, moment in zip(
+            JOBS.values(), [0.3, 0.5, 2, 2, 0.4, 1, 0.2, 1.5, 1, 1, 1, 1], strict=True
+        ):
             client.execute(f"print('started', flush=True); {job}", stop_on_error=False)
             while client.get_iopub_msg(timeout=300)["msg_type"] != "stream":
                 pass

@@ -24,6 +24,9 @@ JOBS = {
     "simulating": lambda: subst.simulate(BASE, subst.ThresholdRule(Q=5), events=10**7),
     "tuning, ": lambda: subst.tuned(subst.Variant(BASE, batch_size=2)),
     "tuning": lambda: subst.GradesRule.tune(GRADES),
+    "% of the horizon": lambda: subst.optimal(BASE, horizon=365),
+    "solving, ": lambda: subst.optimal(BASE, fill_rate=0.99),
+    "describing": subst.optimal(BASE).describe,
     "plant": lambda: subst.sweep(BASE, h=[5]),
 }
 

@@ -1,0 +1,74 @@
+"""A planner's questions on the test bed: how long the words are, and what targets give up."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+import subst
+from benchmarks import report, waiting
+from subst.rules.gap import gap_basis
+from subst.rules.testbed import wide_plants
+
+QUANTILES = 50, 90, 100
+QUESTIONS = {
+    "nothing more": "",
+    "two targets of 99%": "--fill-rate1 0.99 --fill-rate2 0.99",
+    "a horizon of 365": "--horizon 365",
+}
+
+
+def words(plants: list[subst.Model]) -> list[list[str]]:
+    """The steps and lines of each description, and the share of the profit that it gives up."""
+    found = []
+    for plant in plants:
+        best = subst.optimal(plant)
+        text = best.describe()
+        gap = 100 * (best.profit_rate - text.profit_rate) / (abs(best.profit_rate) or 1)
+        found.append([text.policy.steps, len(text.decisions.splitlines()), max(gap, 0)])
+    rows = zip(
+        ("Steps", "Lines", "Gap"), ("{:.0f}", "{:.0f}", "{:.4f}%"), np.transpose(found), strict=True
+    )
+    return [[name, *map(form.format, np.percentile(row, QUANTILES))] for name, form, row in rows]
+
+
+def targets(plants: list[subst.Model], target: float) -> list[str]:
+    """How many plants meet a target for both classes anyway, or at a price, and their gaps."""
+    met, gaps = 0, []
+    for plant in plants:
+        with suppress(subst.ParameterError, subst.TooLargeError):
+            best = subst.optimal(plant, fill_rate=target)
+            met += 1
+            if any(best.prices):
+                basis = gap_basis(plant, subst.optimal(plant))[1]
+                gaps.append(100 * (best.upper - best.profit_rate) / basis)
+    counts = met - len(gaps), len(plants) - met, len(gaps)
+    return [
+        f"{target:.0%}",
+        *map(str, counts),
+        *map("{:.2f}%".format, np.percentile(gaps, QUANTILES)),
+    ]
+
+
+def write(folder: Path, plants: list[subst.Model] | None = None) -> str:
+    """Write the three tables, and return them."""
+    plants, spread = plants or wide_plants(), ["Median", "Nine in ten", "Worst"]
+    times = []
+    for name, flags in QUESTIONS.items():
+        turns = (waiting.python(*waiting.SOLVE, *flags.split())[0] for _ in range(waiting.TURNS))
+        times.append((name, min(turns)))
+    tables = {
+        "questions": [
+            ["`subst solve` on the base case, with", "Time", "Ratio"],
+            *(
+                [name, f"{time:.1f}\N{NO-BREAK SPACE}s", f"{time / times[0][1]:.1f}"]
+                for name, time in times
+            ),
+        ],
+        "words": [["The optimum in words", *spread], *words(plants)],
+        "targets": [
+            ["Both targets", "Met anyway", "Refused", "Met at a price", *spread],
+            *(targets(plants, target) for target in (0.95, 0.99)),
+        ],
+    }
+    return "\n\n".join(report.write_table(folder, name, rows) for name, rows in tables.items())

@@ -28,6 +28,7 @@ ONCE_FAULTY = {
     "the cap forces a step with no way back": 2632,
     "instants are repeated until a rare outcome comes": 13687,
     "a billion instants for each event": 11218,
+    "rates that grow with the cap, over a horizon": 774,
     "no event ever happens": 19406,
 }
 

@@ -17,6 +17,7 @@ import numpy as np
 from subst.core import Space, TooLargeError
 from subst.core import parameters as valid
 from subst.core.mdp import NOTHING, first_allowed, improve
+from subst.guards.truncation import Conditions
 from subst.horizon.instants import Instants
 from subst.horizon.schedule import Change, Schedule, annuity
 from subst.runtime import Floats, Ints, Mask, progress
@@ -73,17 +74,25 @@ class _Equation:
         return end, middle.choice, float(error)
 
 
+def pace_of(space: Space, horizon: float, discount: float) -> float:
+    """A rate at least that of all the events of any state, and the discount, together."""
+    return float(space.mdp.rate.sum(axis=1).max()) + discount or 1 / horizon
+
+
 def best_schedule(
-    space: Space, horizon: float, discount: float, terminal: Floats, allowance: float
+    space: Space, conditions: Conditions, allowance: float, pace: float = 0
 ) -> tuple[Floats, Schedule]:
-    """The optimal values at the start, and the policy. No step errs by more than `allowance`."""
-    equation = _Equation(space, discount)
-    pace = float(space.mdp.rate.sum(axis=1).max()) + discount or 1 / horizon
+    """The optimal values at the start, and the policy.
+
+    No step errs by more than `allowance`, or is longer than the mean wait at this `pace`.
+    """
+    horizon, discount = conditions.horizon, conditions.discount
+    equation, pace = _Equation(space, discount), max(pace, pace_of(space, horizon, discount))
     if pace * annuity(horizon, discount) > ENDLESS:
         cause = f"holds over {ENDLESS:.0e} events; leave it out for the long run"
         raise valid.refuse("horizon", horizon, cause)
     length = longest = horizon / max(SPARE * pace * horizon, FEWEST_STEPS)
-    point, time = equation.point(terminal), 0.0
+    point, time = equation.point(conditions.at_end(space.x)), 0.0
     choice, changes = point.choice, list[Change]()
     while time < horizon:
         length = min(length, horizon - time)

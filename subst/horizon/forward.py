@@ -14,7 +14,7 @@ import numpy as np
 from subst.core import MDP, Space
 from subst.core.evaluation import transitions
 from subst.core.mdp import NOTHING
-from subst.horizon.backward import MOST_EVENTS, PATIENCE, SETTLED, too_long
+from subst.horizon.backward import MOST_EVENTS, PATIENCE, SETTLED, pace_of, too_long
 from subst.horizon.instants import SWEEPS, without_end
 from subst.horizon.schedule import Schedule, annuity
 from subst.runtime import Floats, Ints, progress
@@ -38,7 +38,7 @@ def follow_schedule(space: Space, schedule: Schedule, horizon: float, discount: 
     mdp, (choices, until) = space.mdp, schedule
     states = np.arange(space.x.shape[1])
     share, mass, money = np.zeros(until.shape), 1.0 * (states == space.origin), np.zeros(2)
-    pace = float(mdp.rate.sum(axis=1).max()) + discount or 1 / horizon
+    pace = pace_of(space, horizon, discount)
     period, left = (until >= horizon).sum(axis=0), horizon
     choice, ends = choices[period, states], until[period, states]
     while True:

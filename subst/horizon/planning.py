@@ -21,7 +21,7 @@ from subst.guards import cap as guard
 from subst.guards.accuracy import BREAK_EVEN
 from subst.guards.sampling import sample
 from subst.guards.truncation import Conditions, backlog, lay_out, nearest, stated_axes
-from subst.horizon.backward import best_schedule
+from subst.horizon.backward import best_schedule, pace_of
 from subst.horizon.forward import Course, follow_schedule
 from subst.horizon.schedule import Schedule, annuity
 from subst.horizon.terminal import Formula
@@ -58,7 +58,7 @@ def plan(
     horizon, discount = conditions.horizon, conditions.discount
     terminal, allowance = conditions.at_end(space.x), EACH_STEP * accuracy * (guess or math.inf)
     for _ in range(TRIES):
-        values, schedule = best_schedule(space, horizon, discount, terminal, allowance)
+        values, schedule = best_schedule(space, conditions, allowance)
         course = follow_schedule(space, schedule, horizon, discount)
         value = course.profit + float(course.end @ terminal)
         flow = course.turnover + course.end @ np.abs(terminal)
@@ -117,7 +117,9 @@ def with_room(plant: Plant, conditions: Conditions, first: int, accuracy: float)
             return 0, ""
         if stock := _terminal_steepens(solved.space, conditions, reach):
             return stock, f"its terminal value rises faster at a total stock of {stock:,}"
-        wanted, reason = guard.room_wanted(solved, previous)
+        wanted, reason = guard.room_wanted(
+            solved, previous and _in_step(previous, solved, conditions)
+        )
         return min(wanted, reach), reason
 
     def optimise(enough: StoppingRule) -> Solved:
@@ -126,6 +128,20 @@ def with_room(plant: Plant, conditions: Conditions, first: int, accuracy: float)
     if conditions.warehouse is not None:
         return solve(conditions.warehouse)
     return guard.with_safe_cap(plant, optimise, room_wanted)
+
+
+def _in_step(previous: Solved, solved: Solved, conditions: Conditions) -> Solved:
+    """The previous solve, with the same steps in time as this one.
+
+    The guard compares their values. If rates grow with stock, a larger cap has shorter steps, and
+    their smaller error would pass for a gain from more room.
+    """
+    timing = conditions.horizon, conditions.discount
+    if (pace := pace_of(solved.space, *timing)) == pace_of(previous.space, *timing):
+        return previous
+    values, _ = best_schedule(previous.space, conditions, math.inf, pace)
+    solution = previous.solution._replace(values=previous.values._replace(bias=values))
+    return previous._replace(solution=solution)
 
 
 def depth_wanted(solved: Solved, horizon: float) -> float:

@@ -29,6 +29,7 @@ ONCE_FAULTY = {
     "instants are repeated until a rare outcome comes": 13687,
     "a billion instants for each event": 11218,
     "rates that grow with the cap, over a horizon": 774,
+    "rounding sends forced instants round, over a horizon": 1591,
     "no event ever happens": 19406,
 }
 

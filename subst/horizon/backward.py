@@ -81,8 +81,8 @@ def pace_of(space: Space, horizon: float, discount: float) -> float:
 
 def best_schedule(
     space: Space, conditions: Conditions, allowance: float, pace: float = 0
-) -> tuple[Floats, Schedule]:
-    """The optimal values at the start, and the policy.
+) -> tuple[Floats, Schedule, float]:
+    """The optimal values at the start, the policy, and the number of events that it took to find.
 
     No step errs by more than `allowance`, or is longer than the mean wait at this `pace`.
     """
@@ -111,12 +111,12 @@ def best_schedule(
                 rest = point.slope[point.waits] * annuity(horizon - time, discount)
                 # Once all values rise alike they go on doing so, and no decision changes again.
                 if np.ptp(rest) <= SETTLED * abs(point.values[space.origin] + rest[0]):
-                    return point.values + rest[0], Schedule.of(choice, changes[::-1])
+                    return point.values + rest[0], Schedule.of(choice, changes[::-1]), pace * time
         if pace * horizon > MOST_EVENTS and pace * time > PATIENCE:
             raise too_long(horizon, pace)
         factor = 0.9 * (share * allowance / error) ** 0.5 if error else 2
         length = min(length * min(max(factor, 0.2), 2), longest)
-    return point.values, Schedule.of(choice, changes[::-1])
+    return point.values, Schedule.of(choice, changes[::-1]), pace * time
 
 
 def too_long(horizon: float, pace: float) -> TooLargeError:

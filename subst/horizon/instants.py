@@ -30,6 +30,8 @@ class Instants:
         self.declined = first_allowed(mdp._replace(allowed=stays))[:, : mdp.instants]
         self.owner = np.arange(mdp.instants).repeat(np.diff(mdp.first_option[: mdp.instants + 1]))
         self.open = (mdp.allowed & ~stays)[:, : len(self.owner)].copy()
+        paid = np.abs(mdp.reward[mdp.reward != 0])
+        self.money = float(np.median(paid)) if len(paid) else 0.0  # for ties among values near 0
         self.may_wait, default = np.ones(len(stays), bool), first_allowed(mdp)
         for e in range(mdp.instants):
             self.open[:, self.owner == e] &= self.may_wait[:, None]
@@ -44,7 +46,7 @@ class Instants:
             return waiting, taken
         depth = DEEP * (np.ptp(waiting) + np.abs(mdp.reward).max() + 1)
         values = np.where(self.may_wait, waiting, waiting.min() - depth)
-        rising = _sweep(mdp, self.open, values, taken)
+        rising = _sweep(mdp, self.open, self.money, values, taken)
         if rising != NOTHING or values.min() < waiting.min() - depth / 2:
             raise without_end(self.space, int(values.argmin()) if rising == NOTHING else rising)
         return values, taken
@@ -65,7 +67,7 @@ def without_end(space: Space, state: int) -> ParameterError:
 
 
 @always_compiled
-def _sweep(mdp: MDP, open_: Mask, values: Floats, taken: Ints) -> int:
+def _sweep(mdp: MDP, open_: Mask, money: float, values: Floats, taken: Ints) -> int:
     """Raise the values in place until none rises. Returns a state that still does, or NOTHING.
 
     An instant is taken only if it gains something, so those taken go round only if that pays.
@@ -78,15 +80,15 @@ def _sweep(mdp: MDP, open_: Mask, values: Floats, taken: Ints) -> int:
             for k in range(open_.shape[1]):
                 if not open_[s, k]:
                     continue
-                gain, leaves = mdp.reward[row(mdp.reward, s), k], 0.0
+                worth, leaves = mdp.reward[row(mdp.reward, s), k], 0.0
                 for b in range(mdp.first_branch[k], mdp.first_branch[k + 1]):
                     if mdp.target[s, b] != s:
                         chance = mdp.probability[row(mdp.probability, s), b]
-                        gain += chance * (values[mdp.target[s, b]] - values[s])
+                        worth += chance * values[mdp.target[s, b]]
                         leaves += chance
                 # A try that leaves the state as it is will be repeated until it does not.
-                if gain / leaves > TIE * abs(values[s]):
-                    values[s], taken[s], rising = values[s] + gain / leaves, k, s
+                if worth / leaves > values[s] + TIE * (money + abs(values[s])):
+                    values[s], taken[s], rising = worth / leaves, k, s
         if rising == NOTHING:
             break
     return rising

@@ -14,13 +14,13 @@ import numpy as np
 from subst.core import ConvergenceError, ParameterError, Plant, Solved, Space, largest_cap
 from subst.core.evaluation import Values
 from subst.core.events import Instant, outcomes, total_stock
-from subst.core.growth import StoppingRule, grow, next_cap
+from subst.core.growth import StoppingRule, clear_of_cap, grow, next_cap
 from subst.core.iteration import Solution
-from subst.core.space import too_large
+from subst.core.space import TooLargeError, too_large
 from subst.guards import cap as guard
 from subst.guards.accuracy import BREAK_EVEN
 from subst.guards.sampling import sample
-from subst.guards.truncation import Conditions, backlog, lay_out, nearest, stated_axes
+from subst.guards.truncation import Conditions, backlog, depth_of, lay_out, nearest, stated_axes
 from subst.horizon.backward import best_schedule, pace_of
 from subst.horizon.forward import Course, follow_schedule
 from subst.horizon.schedule import Schedule, annuity
@@ -32,6 +32,7 @@ EACH_STEP = 0.04  # the share of that which one step may lose, in the state wher
 AGREEMENT = 0.3  # the share by which the backward and the forward value may differ
 AT_THE_CAP = 0.01  # the share that may be lost by what the cap blocks
 TRIES = 5
+COSTLY = 5e7  # states times events; beyond this, a mere doubt about the cap ends in a warning
 
 
 class Plan(NamedTuple):
@@ -42,6 +43,7 @@ class Plan(NamedTuple):
     course: Course
     value: float  # what the schedule earns from the starting state, exactly
     error: float  # how much more the optimum may be
+    events: float  # in the part of the horizon that was not extrapolated
 
 
 def plan(
@@ -58,7 +60,7 @@ def plan(
     horizon, discount = conditions.horizon, conditions.discount
     terminal, allowance = conditions.at_end(space.x), EACH_STEP * accuracy * (guess or math.inf)
     for _ in range(TRIES):
-        values, schedule = best_schedule(space, conditions, allowance)
+        values, schedule, events = best_schedule(space, conditions, allowance)
         course = follow_schedule(space, schedule, horizon, discount)
         value = course.profit + float(course.end @ terminal)
         flow = course.turnover + course.end @ np.abs(terminal)
@@ -68,7 +70,7 @@ def plan(
         error = float(accuracy * size)
         agree = abs(values[space.origin] - value) <= AGREEMENT * error
         if agree and allowance <= 2 * EACH_STEP * error:
-            return Plan(schedule, values, course, value + 0.0, error)
+            return Plan(schedule, values, course, value + 0.0, error, events)
         allowance = min(allowance / 10, EACH_STEP * error)
     raise ConvergenceError(
         f"the Bellman equation gives {values[space.origin]:.9g} over this horizon, but its policy"
@@ -103,10 +105,11 @@ def with_room(plant: Plant, conditions: Conditions, first: int, accuracy: float)
         space = lay_out(plant, cap, conditions)
         space = space._replace(mdp=space.mdp._replace(tolerance=AT_THE_CAP * accuracy))
         rough = plan(space, conditions, math.inf)
-        return as_solved(space, conditions, rough.schedule, rough.course, rough.values)
+        solved = as_solved(space, conditions, rough.schedule, rough.course, rough.values)
+        return solved._replace(solution=solved.solution._replace(iterations=int(rough.events)))
 
     def larger(solved: Solved, _: Solved | None) -> int:
-        if solved.space.cap >= largest_cap(plant.axes):
+        if solved.space.cap >= largest_cap(plant.axes) or _too_costly(solved):
             advice = "check that its terminal value does not make more stock always better"
             raise too_large(plant.axes, "more stock", advice if conditions.terminal else "")
         return next_cap(plant, solved.space.cap)
@@ -139,14 +142,23 @@ def _in_step(previous: Solved, solved: Solved, conditions: Conditions) -> Solved
     timing = conditions.horizon, conditions.discount
     if (pace := pace_of(solved.space, *timing)) == pace_of(previous.space, *timing):
         return previous
-    values, _ = best_schedule(previous.space, conditions, math.inf, pace)
+    values, *_ = best_schedule(previous.space, conditions, math.inf, pace)
     solution = previous.solution._replace(values=previous.values._replace(bias=values))
     return previous._replace(solution=solution)
 
 
 def depth_wanted(solved: Solved, horizon: float) -> float:
     """How deep a backlog might pay, of those that there is time to reach."""
-    return min(guard.depth_wanted(solved), _reach(solved.space, horizon, backlog))
+    wanted = min(guard.depth_wanted(solved), _reach(solved.space, horizon, backlog))
+    if wanted > depth_of(solved.space) and _too_costly(solved):
+        raise TooLargeError  # the guard turns this into a warning
+    return wanted
+
+
+def _too_costly(solved: Solved) -> bool:
+    """Whether more room, which only the guard asks for, would take too long to try."""
+    events = max(solved.solution.iterations, 1000)  # an accurate solve takes about so many steps
+    return clear_of_cap(solved) and solved.space.x.shape[1] * events > COSTLY
 
 
 def _reach(space: Space, horizon: float, size: Callable[..., Ints]) -> float:

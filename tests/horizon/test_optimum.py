@@ -197,6 +197,12 @@ def test_more_room_changes_nothing(model, horizon, terminal):
     assert best.value == pytest.approx(roomy.value, rel=1e-6)
 
 
+def test_a_doubt_that_is_too_costly_to_settle_is_a_warning(monkeypatch):
+    monkeypatch.setattr(planning, "COSTLY", 50_000)
+    with pytest.warns(UserWarning, match="terminal value rises faster at a total stock of 1"):
+        subst.optimal(Shelf(line(10), SALES, h=1), horizon=40, terminal=lambda x: 1e5 * (x >= 150))
+
+
 def test_stock_need_not_be_limited_in_the_long_run():
     """With free storage, the line runs throughout. Only the time available limits stock."""
     best = subst.optimal(Shelf(line(3)), horizon=50, terminal=lambda x: 2 * x)

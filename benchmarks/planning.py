@@ -10,6 +10,7 @@ from benchmarks import report, waiting
 from subst.rules.gap import gap_basis
 from subst.rules.testbed import wide_plants
 
+TURNS = 8
 QUANTILES = 50, 90, 100
 QUESTIONS = {
     "nothing more": "",
@@ -50,21 +51,19 @@ def targets(plants: list[subst.Model], target: float) -> list[str]:
     ]
 
 
+def seconds() -> list[list[str]]:
+    """How long a new process takes over each question. They take turns, and the best counts."""
+    jobs = [(*waiting.SOLVE, *flags.split()) for flags in QUESTIONS.values()]
+    best = np.min([[waiting.python(*job)[0] for job in jobs] for _ in range(TURNS)], axis=0)
+    rows = zip(QUESTIONS, best, best / best[0], strict=True)
+    return [[name, f"{time:.1f}\N{NO-BREAK SPACE}s", f"{ratio:.1f}"] for name, time, ratio in rows]
+
+
 def write(folder: Path, plants: list[subst.Model] | None = None) -> str:
     """Write the three tables, and return them."""
     plants, spread = plants or wide_plants(), ["Median", "Nine in ten", "Worst"]
-    times = []
-    for name, flags in QUESTIONS.items():
-        turns = (waiting.python(*waiting.SOLVE, *flags.split())[0] for _ in range(waiting.TURNS))
-        times.append((name, min(turns)))
     tables = {
-        "questions": [
-            ["`subst solve` on the base case, with", "Time", "Ratio"],
-            *(
-                [name, f"{time:.1f}\N{NO-BREAK SPACE}s", f"{time / times[0][1]:.1f}"]
-                for name, time in times
-            ),
-        ],
+        "questions": [["`subst solve` on the base case, with", "Time", "Ratio"], *seconds()],
         "words": [["The optimum in words", *spread], *words(plants)],
         "targets": [
             ["Both targets", "Met anyway", "Refused", "Met at a price", *spread],

@@ -8,7 +8,7 @@ import pytest
 
 import subst
 from benchmarks import __main__ as benchmark
-from benchmarks import breakdown, comparison, readers, report, waiting
+from benchmarks import breakdown, comparison, planning, readers, report, waiting
 from benchmarks.comparison import Row, pose
 from benchmarks.networks import CrissCross, Tandem
 from benchmarks.peers import installed
@@ -137,3 +137,11 @@ def test_the_speed_page_states_when_the_solver_is_compiled():
     states = round(interpreter.SMALL / build(BASE, 1).mdp.target.shape[1], -3)
     assert f"about {states:,.0f} states, when a batch has more than {solving.FEW} plants" in page
     assert f"has taken {interpreter.ALLOWANCE:g} seconds" in page
+
+
+def test_the_planners_tables(tmp_path, monkeypatch):
+    monkeypatch.setattr(waiting, "python", lambda *job: (1 + ("--horizon" in job), ""))
+    slow = replace(BASE, mu=0.3)
+    text = planning.write(tmp_path, [BASE, slow])
+    assert "| a horizon of 365 | 2.0\N{NO-BREAK SPACE}s | 2.0 |" in text
+    assert "| 99% | 0 | 1 | 1 | 0.01% | 0.01% | 0.01% |" in (tmp_path / "targets.txt").read_text()

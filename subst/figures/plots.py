@@ -86,13 +86,12 @@ def plot(
     """
     check_policy(model, policy, long_run=not (isinstance(policy, TablePolicy) or is_frame(policy)))
     whole = as_policy(model, policy)
-    rule, outset = at_time(whole, time_left), dict[str, Any]()
+    rule, outset, moment = at_time(whole, time_left), dict[str, Any](), ""
     if isinstance(whole, TimedTable | InTurn):
         if bias:
             raise valid.refuse("bias", bias, "is for the long run; use table(time_left=...)")
         outset = {"horizon": whole.horizon, "start": getattr(whole, "_start", ()) or None}
-        moment = f"time left: {whole.horizon if time_left is None else time_left:g}"
-        title = "\n".join(filter(None, [title, moment]))
+        moment = f"time left = {whole.horizon if time_left is None else time_left:g}"
     at = {} if at is None else at
     distribution = valid.switch("distribution", distribution) and not valid.switch("bias", bias)
     needed = distribution or window is None or len(model.axes) > 2
@@ -102,7 +101,7 @@ def plot(
     flat = len(view.shown) == 1
     if ax is None:
         _, ax = style.subplots(size=(6.4, 3.2) if flat else (6.6 if bias else 5.6, 5.6))
-    _frame(ax, model, view, title)
+    _frame(ax, model, view, title, moment)
     if flat and bias:
         ax.plot(view.ticks[0], biases(model, view, decided), ".-")
         ax.set_ylabel("bias")
@@ -135,9 +134,10 @@ class _Panel(NamedTuple):
     cell: float  # the room for a mark, in points
 
 
-def _frame(ax: Axes, model: Plant, view: View, title: str) -> None:
+def _frame(ax: Axes, model: Plant, view: View, title: str, moment: str) -> None:
     """Set the limits and the labels."""
-    ax.set_title("\n".join(filter(None, [title, view.caption(model.axes)])))
+    held = ", ".join(filter(None, [view.caption(model.axes), moment]))
+    ax.set_title("\n".join(filter(None, [title, held])))
     sides: Any = (ax.xaxis, ax.set_xlim), (ax.yaxis, ax.set_ylim)
     for i, ticks, (side, limit) in zip(view.shown, view.ticks, sides, strict=False):
         limit(ticks[0] - 0.5, ticks[-1] + 0.5)

@@ -25,7 +25,7 @@ def carried(level, time, discount):
     return expm(time * np.block([[generator, income[:, None]], [np.zeros((1, 8))]]))
 
 
-@pytest.mark.parametrize("discount", [None, 0.3])
+@pytest.mark.parametrize("discount", [None, 0.005, 0.3])
 @pytest.mark.parametrize("horizon", [0.01, 4, 300])
 def test_a_rule(horizon, discount):
     outset = {"horizon": horizon, "discount": discount, "start": [2], "terminal": lambda x: x**2}

@@ -95,6 +95,12 @@ def test_a_later_stage_gets_room_for_the_stock_that_it_inherits():
     assert best.value == pytest.approx(right.value, rel=1e-6) and later.cap < 40
 
 
+def test_a_later_stage_gets_room_to_add_to_that_stock():
+    """The line never stops, as each unit is worth 2 at the end."""
+    later = subst.optimal(Shelf(line(3)), horizon=30, terminal=lambda x: 2 * x)
+    assert subst.optimal(Shelf(line(3)), horizon=30, terminal=later).value == pytest.approx(360)
+
+
 def test_a_discounted_stage_may_last_for_ever():
     ever = subst.optimal(BASE, discount=0.05)
     best = subst.optimal(BASE, horizon=20, discount=0.05, terminal=ever)
@@ -151,7 +157,7 @@ def test_when_to_give_up_on_the_last_unit():
     assert value == pytest.approx(17 * math.exp(-0.6) - 5, rel=1e-6)
 
 
-@pytest.mark.parametrize("horizon", [0.4, 0.83, 1.3, 2.9])
+@pytest.mark.parametrize("horizon", [0.4, 0.83, 1.3, 2.51])
 def test_a_single_change_of_decision_is_placed_well(horizon):
     """One kink is the hard case, as errors of many kinks would average out."""
     plant = Shelf(line(1.5, cost=5), SALES, h=1)
@@ -172,6 +178,28 @@ def test_an_instant_that_begins_to_pay_within_a_step():
 
     right = solve_ivp(slope, (0, 1.5), [0], rtol=1e-12, atol=1e-13).y[0, -1] - 7
     assert subst.optimal(plant, horizon=1.5, cap=1).value == pytest.approx(right, rel=1e-6)
+
+
+@pytest.mark.parametrize("horizon", [0.83, 3.11])
+def test_a_change_of_decision_that_no_other_state_feels(horizon):
+    """A project costs 4 per unit time until it succeeds at the rate 1, and from then on earns 10.
+
+    It is given up when the time left falls to 0.4, as success would then be worth less than 4.
+    """
+
+    class Project(subst.Plant):
+        axes = (Axis("stage", high=2),)
+
+        def running_costs(self, x):
+            return {"work": 4.0 * (x == 1), "income": -10.0 * (x == 2)}
+
+        def events(self, x):
+            options = [Option("go on", {(0,): 1}), Option("give up", {(-1,): 1}, where=x == 1)]
+            success = Option("succeed", {(1,): 1}, where=x == 1)
+            return [Event("trial", 1, [success]), Instant("review", options)]
+
+    right = 10 * (horizon - 1.4) + 10 * math.exp(0.4 - horizon)
+    assert subst.optimal(Project(), horizon=horizon, start=[1]).value == pytest.approx(right, 1e-6)
 
 
 def test_a_bonus_far_beyond_the_first_cap_is_found():

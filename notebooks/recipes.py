@@ -7,6 +7,7 @@
 # ## What exactly do I do?
 #
 # `describe` states the optimal policy as thresholds and small tables, and says what that version earns.
+# A *downward* sale hands class 2 to a class 1 customer, and an *upward* one is the reverse.
 
 # %%
 import subst
@@ -40,9 +41,8 @@ print(subst.optimal(model, fill_rate=(0.99, 0.99)))
 # %%
 for target in 0.9, 0.98, 0.99, 0.999:
     best = subst.optimal(model, fill_rate=target)
-    print(
-        f"{target:.1%} costs {best.unconstrained_profit_rate - best.profit_rate:5.2f} per unit time"
-    )
+    cost = best.unconstrained_profit_rate - best.profit_rate
+    print(f"{target:.1%} costs {cost:5.2f} per unit time")
 
 # %% [markdown]
 # A low target is free, because the optimum meets it anyway. After that the cost climbs, since each further
@@ -67,7 +67,8 @@ print(f"expected profit {first.value:.0f}")
 # %%
 for stage, days in (first, 60), (first, 20), (last, 30), (last, 10), (last, 2):
     idle = stage.table(time_left=days).query("x1 == x2 and production == 'idle'")
-    print(f"{days:2} days left of {stage.horizon:.0f}: stop at {idle['x1'].min()} of each grade")
+    level = idle["x1"].min()
+    print(f"{days:2} days left of {stage.horizon:.0f}: stop at {level} of each grade")
 
 # %% [markdown]
 # The line stops at less and less stock, since a unit made late has less chance of being sold. It begins to

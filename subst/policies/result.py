@@ -146,13 +146,12 @@ class Optimum(Report):
         return rows
 
     def _target_rows(self, scope: str) -> list[tuple[str, str]]:
-        most = "the most that can be earned within the targets, even by tossing coins"
         aims = ("none" if aim is None else f"{100 * aim:.10g}%" for aim in self.targets or ())
         prices = ", ".join(map(figure, self.prices or ()))
         return [
-            ("upper bound", f"{figure(self.upper)}: {most}, proved {scope}"),
+            ("upper bound", f"{figure(self.upper)} even by tossing coins, proved {scope}"),
             ("without the targets", figure(self.unconstrained_profit_rate or 0.0)),
             ("target by class", ", ".join(aims)),
             ("fill rate by class", ", ".join(map(percent, self.fill_rate or ()))),
-            ("price by class", f"{prices}: the gain from each further customer who may be lost"),
+            ("price by class", f"{prices} for each further customer who may be lost"),
         ]

@@ -339,6 +339,19 @@ def test_instants_that_pay_for_ever_are_refused():
         subst.optimal(Shelf(SALES, there, back, h=1), horizon=1, cap=3)
 
 
+def test_so_is_a_round_that_waits_for_a_rare_outcome():
+    class Lottery(Shelf):
+        axes = (Axis("x", high=2),)
+
+        def events(self, x):
+            draw = Option("draw", {(1,): 1 - 1e-9, (2,): 1e-9}, where=x == 0)
+            again = Option("again", {(-1,): 1}, where=x == 1)
+            return [SALES, Instant("play", [Option("stop", {(0,): 1}), draw, again])]
+
+    with pytest.raises(subst.ParameterError, match="until a rare outcome comes"):
+        subst.optimal(Lottery(), horizon=1, terminal=lambda x: 100 * (x == 2))
+
+
 def test_too_many_events_are_refused(monkeypatch):
     monkeypatch.setattr(backward, "PATIENCE", 200)
     with pytest.raises(subst.TooLargeError, match=r"horizon = 90: holds some 9e\+07 events"):

@@ -352,7 +352,7 @@ def test_cover_gives_more_room_and_the_same_optimum(promised):
 
 def test_the_result_prints_converts_and_pickles(promised):
     text = " ".join(repr(pickle.loads(pickle.dumps(promised))).split())
-    for words in "upper bound 217.39:", "without the targets 222.21", "class 2259.37, 1828.35:":
+    for words in "upper bound 217.39 ", "without the targets 222.21", "class 2259.37, 1828.35 ":
         assert words in text
     assert json.loads(promised.to_json())["targets"] == [0.99, 0.99]
     assert promised._problem.open()[0] is BASE

@@ -142,6 +142,7 @@ def test_the_speed_page_states_when_the_solver_is_compiled():
 def test_the_planners_tables(tmp_path, monkeypatch):
     monkeypatch.setattr(waiting, "python", lambda *job: (1 + ("--horizon" in job), ""))
     slow = replace(BASE, mu=0.3)
-    text = planning.write(tmp_path, [BASE, slow])
+    text = planning.write(tmp_path, [BASE, slow, replace(BASE, h=20)])
     assert "| a horizon of 365 | 2.0\N{NO-BREAK SPACE}s | 2.0 |" in text
-    assert "| 99% | 0 | 1 | 1 | 0.01% | 0.01% | 0.01% |" in (tmp_path / "targets.txt").read_text()
+    counts = re.findall(r"^\| 9\d%((?: \| \d){3}) ", (tmp_path / "targets.txt").read_text(), re.M)
+    assert counts == [" | 1 | 1 | 1", " | 0 | 1 | 2"]

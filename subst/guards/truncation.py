@@ -198,7 +198,7 @@ def _can_be_left(mdp: MDP) -> Mask:
     return np.isin(label, label[leaves])
 
 
-def _events(mdp: MDP) -> Ints:
+def option_owners(mdp: MDP) -> Ints:
     """The event of each option."""
     return np.arange(mdp.rate.shape[1]).repeat(mdp.first_option[1:] - mdp.first_option[:-1])
 
@@ -207,7 +207,7 @@ def _happens(mdp: MDP, states: Ints | slice) -> Mask:
     """Whether the event of each option [state, option] can happen."""
     happens = mdp.rate[states] > 0
     happens[:, : mdp.instants] = True
-    return happens[:, _events(mdp)]
+    return happens[:, option_owners(mdp)]
 
 
 def _cut_short(space: Space, warehouse: int | None) -> None:
@@ -232,7 +232,7 @@ def _cut_short(space: Space, warehouse: int | None) -> None:
     if not (floored or trapped.any() or longest_steps(axes, pressing)[0]):
         return  # the cap closes only options that raise stock, and each of those can wait
     closed = available(stated_axes(space.plant), events, x, warehouse)[at] & ~allowed
-    steps, event = _steps(events), _events(mdp)
+    steps, event = _steps(events), option_owners(mdp)
     raises = np.maximum.reduceat(total_stock(axes, steps.T), first) > 0
     reopened = closed & raises & trapped
     can_wait = (allowed & staying(mdp, at)) @ (event[:, None] == event)

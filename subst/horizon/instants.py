@@ -14,6 +14,7 @@ from subst.core.growth import endless
 from subst.core.iteration import TIE
 from subst.core.mdp import NOTHING, first_allowed, row
 from subst.guards.cycles import staying
+from subst.guards.truncation import option_owners
 from subst.runtime import Floats, Ints, Mask
 from subst.runtime.jit import always_compiled
 
@@ -28,7 +29,7 @@ class Instants:
         self.space, mdp = space, space.mdp
         stays = mdp.allowed & staying(mdp, np.arange(len(mdp.running)))
         self.declined = first_allowed(mdp._replace(allowed=stays))[:, : mdp.instants]
-        self.owner = np.arange(mdp.instants).repeat(np.diff(mdp.first_option[: mdp.instants + 1]))
+        self.owner = option_owners(mdp)[: mdp.first_option[mdp.instants]]
         self.open = (mdp.allowed & ~stays)[:, : len(self.owner)].copy()
         paid = np.abs(mdp.reward[mdp.reward != 0])
         self.money = float(np.median(paid)) if len(paid) else 0.0  # for ties among values near 0

@@ -29,7 +29,7 @@ from subst.core.mdp import rewards
 from subst.core.space import by_state
 from subst.core.warm_start import WarmStart
 from subst.guards.accuracy import careful_iteration, with_ties_settled
-from subst.guards.truncation import near_floor
+from subst.guards.truncation import near_floor, option_owners
 from subst.plants.checks import read, trusted
 from subst.plants.variant import has_setups
 from subst.policies.service import served
@@ -75,13 +75,13 @@ class Market:
     """One state space on which service has a price, and the policies found there so far."""
 
     def __init__(self, space: Space, promise: Promise, warehouse: int | None) -> None:
-        self.space, self.promise, mdp = space, promise, space.mdp
+        self.space, self.promise = space, promise
         self.columns: list[Column] = []
         self.hint = NO_HINT
         self.capped = warehouse is None and not holds_all(space.axes, space.cap)
         self.floor = near_floor(space)
         self.floored = bool(self.floor.any())
-        self.owner = np.arange(mdp.rate.shape[1]).repeat(np.diff(mdp.first_option))
+        self.owner = option_owners(space.mdp)
         kept = [
             served(space.axes, event, option) if e in promise.events else 0.0
             for e, event in enumerate(space.events)
